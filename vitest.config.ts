@@ -10,11 +10,15 @@ const alias = Object.entries<string>(exports).map(([entry, file]) => ({
   replacement: fileURLToPath(new URL(file.replace("dist", "src").replace(/\.js$/, ".ts"), import.meta.url))
 }))
 
+// The folders of `npm run test:slow`.
+const slow = "test/{fuzz,kill,outage,slow}"
+
 export default defineConfig(({ mode }) => ({
   resolve: { alias },
   test: {
-    include: [mode === "slow" ? "test/slow/**/*.test.ts" : "test/**/*.test.ts"],
-    exclude: mode === "slow" ? [] : ["test/slow/**"],
+    include: [mode === "slow" ? `${slow}/**/*.test.ts` : "test/**/*.test.ts"],
+    // test/package has its own runner and dependencies: see `npm run check:packs`.
+    exclude: ["test/package/**", ...(mode === "slow" ? [] : [`${slow}/**`])],
     env: { TZ: "UTC", LOG_LEVEL: "", OPTIC_MIN_LEVEL: "" },
     setupFiles: ["test/support/seed.ts"],
     // Loading Effect once for each file would take longer than the tests do.

@@ -1,4 +1,4 @@
-// Packs both packages, installs each alone in a folder outside the checkout, and runs checks/*.test.mjs on them.
+// Packs both packages, installs each alone in a folder outside the checkout, and runs this folder's tests on them.
 // Arguments choose among those: `npm run check:packs -- types runtimes`.
 import { spawnSync } from "node:child_process"
 import { cpSync, mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs"

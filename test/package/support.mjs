@@ -5,7 +5,7 @@ import { dirname, join } from "node:path"
 import { fileURLToPath } from "node:url"
 
 export const CHECKS = dirname(fileURLToPath(import.meta.url))
-export const ROOT = dirname(CHECKS)
+export const ROOT = join(CHECKS, "../..")
 export const WORK = process.env.LOGWRIGHT_PACKS ?? assert.fail("Run these with `npm run check:packs`")
 
 const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"))
@@ -78,7 +78,7 @@ export const npm = (args, cwd) => succeed(["npm", ...args, "--loglevel=error"], 
 
 export const scratch = () => mkdtempSync(join(WORK, "scratch-"))
 
-/** Makes a project with these dependencies and a copy of checks/app, which there imports the pack by its name. */
+/** Makes a project with these dependencies and a copy of ./app, which there imports the pack by its name. */
 export const install = async ({ name, effect }, folder, dependencies) => {
   const app = join(CHECKS, "app")
   for (const file of readdirSync(app, { recursive: true }).filter((file) => /\.\w+$/.test(file))) {

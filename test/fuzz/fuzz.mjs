@@ -1,6 +1,6 @@
 // Puts generated records, each with a planted secret, through a redactor and a running logger with every format.
 // Fails on a leak, a changed input, an exception or an invalid line. Usage, after a build:
-// node scripts/fuzz.mjs [records] [seed]
+// node test/fuzz/fuzz.mjs [records] [seed]
 import assert from "node:assert/strict"
 import { mkdtempSync, readFileSync, rmSync, truncateSync } from "node:fs"
 import { tmpdir } from "node:os"
@@ -14,7 +14,7 @@ import { NodeLogging } from "logwright/node"
 import { Yaml } from "logwright/yaml"
 import { tsImport } from "tsx/esm/api"
 
-const { fingerprint } = await tsImport("../src/laws/fingerprint.ts", import.meta.url)
+const { fingerprint } = await tsImport("../../src/laws/fingerprint.ts", import.meta.url)
 
 const [total = 1_000_000, seed = 1] = process.argv.slice(2).map(Number)
 const ROUND = 1000

@@ -1,6 +1,6 @@
 // Logs 10,000 records a second to OTLP while the collector is down, and then brings it back.
 // Fails unless the counts add up at every look, memory stays flat, and the collector got just what counts as written.
-// Usage: node scripts/outage.mjs [seconds of outage = 60]
+// Usage: node test/outage/outage.mjs [seconds of outage = 60]
 import assert from "node:assert/strict"
 import { once } from "node:events"
 import { createServer } from "node:http"

@@ -4,8 +4,8 @@ import { readFileSync, writeFileSync } from "node:fs"
 import { fileURLToPath } from "node:url"
 import ts from "typescript"
 
-const inRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url)).replaceAll("\\", "/")
-const SNAPSHOT = inRoot("checks/api.txt")
+const inRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url)).replaceAll("\\", "/")
+const SNAPSHOT = inRoot("test/package/api.txt")
 const entries = Object.entries(JSON.parse(readFileSync(inRoot("package.json"), "utf8")).exports)
   .filter(([, file]) => file.endsWith(".js"))
   .map(([entry, file]) => [`logwright${entry.slice(1)}`, inRoot(file.replace(/\.js$/, ".d.ts"))])
@@ -65,5 +65,5 @@ if (process.argv.includes("--write")) writeFileSync(SNAPSHOT, text)
 else {
   console.log("If a difference is meant, and breaks no program, run: npm run check:api -- --write")
   assert.deepEqual(text.split("\n"), readFileSync(SNAPSHOT, "utf8").split("\n"))
-  console.log("The public API is that of checks/api.txt")
+  console.log("The public API is that of test/package/api.txt")
 }

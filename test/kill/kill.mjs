@@ -1,5 +1,5 @@
 // Kills a logging process at a random moment, again and again, with rotation and gzip on. Then checks the folder.
-// Usage, after a build: node scripts/kill.mjs [rounds] [seed]
+// Usage, after a build: node test/kill/kill.mjs [rounds] [seed]
 import assert from "node:assert/strict"
 import { spawn } from "node:child_process"
 import { once } from "node:events"
