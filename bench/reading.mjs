@@ -31,5 +31,5 @@ export const compareReading = (node, pairs) =>
       if (code !== 0 || lines < count) throw new Error(`${script} printed ${lines} lines for ${count} records`)
       return (performance.now() - start) / 1000
     }
-    return paired(pairs, seconds("dist/cli/main.js"), seconds("node_modules/pino-pretty/bin.js"))
+    return paired(pairs, seconds("dist/tools/cli/main.js"), seconds("node_modules/pino-pretty/bin.js"))
   })

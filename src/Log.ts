@@ -5,8 +5,8 @@
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import type { LogError } from "./Errors.js"
+import { mergeAnnotations, NO_ANNOTATIONS } from "./encode/annotations.js"
 import type { Handle, Logged, Stats } from "./Handle.js"
-import { mergeAnnotations, NO_ANNOTATIONS } from "./internal/annotations.js"
 import { checkLevel } from "./internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "./internal/limiter.js"
 import * as Options from "./internal/options.js"
@@ -15,15 +15,15 @@ import * as Level from "./Level.js"
 import type { LoggerOf, Loggers } from "./Logger.js"
 import type { Range } from "./Profiler.js"
 import type { Annotations } from "./Record.js"
-import { unevaluated } from "./runtime/Dispatcher.js"
-import { Voice } from "./runtime/fiberCalls.js"
-import { currentRecorder, siteOf } from "./runtime/fiberSite.js"
-import { NO_LIMITERS } from "./runtime/Limiters.js"
-import { Logging } from "./runtime/layer.js"
-import { rankOf } from "./runtime/makeHandle.js"
-import { Recorder } from "./runtime/Recorder.js"
-import { toEffect } from "./runtime/wait.js"
-import { checkLoggers } from "./runtime/wire.js"
+import { unevaluated } from "./runtime/call/Dispatcher.js"
+import { FlightRecorder } from "./runtime/call/FlightRecorder.js"
+import { NO_LIMITERS } from "./runtime/call/Limiters.js"
+import { FiberCaller } from "./runtime/entry/FiberCaller.js"
+import { contextOf, currentRecorder } from "./runtime/entry/FiberContext.js"
+import { Logging } from "./runtime/entry/layer.js"
+import { rankOf } from "./runtime/entry/makeHandle.js"
+import { toEffect } from "./runtime/host/tasks.js"
+import { checkLoggers } from "./runtime/lifecycle/assemble.js"
 import type { DurationInput } from "./seam/data.js"
 import { isInterruptedOnly } from "./seam/effects.js"
 import { withFiberState, withLocal } from "./seam/fiber.js"
@@ -70,11 +70,11 @@ export interface Log extends Calls {
   }
 }
 
-/** Without a voice the calls do nothing. */
-const makeCalls = (voice: Voice | undefined, limiters: ReadonlyArray<Limiter>): Calls => {
+/** Without a caller the calls do nothing. */
+const makeCalls = (caller: FiberCaller | undefined, limiters: ReadonlyArray<Limiter>): Calls => {
   const send = <M>(rank: number, msg: M, metadata: ReadonlyArray<unknown>): Effect.Effect<Logged<M>> =>
     // Both give what `Logged` describes.
-    (voice?.call(limiters, rank, msg, metadata) ?? Effect.succeed(unevaluated(msg))) as Effect.Effect<Logged<M>>
+    (caller?.call(limiters, rank, msg, metadata) ?? Effect.succeed(unevaluated(msg))) as Effect.Effect<Logged<M>>
   const at =
     (rank: number): Call =>
     (msg, ...metadata) =>
@@ -88,23 +88,23 @@ const makeCalls = (voice: Voice | undefined, limiters: ReadonlyArray<Limiter>): 
     critical: at(5),
     log: (level, msg, ...metadata) => send(rankOf(level), msg, metadata),
     when: (condition) => (condition ? calls : makeCalls(undefined, NO_LIMITERS)),
-    every: (n, key) => makeCalls(voice, [...limiters, everyLimiter("Log.every", n, key)]),
-    atMostEvery: (duration, key) => makeCalls(voice, [...limiters, timeLimiter("Log.atMostEvery", duration, key)])
+    every: (n, key) => makeCalls(caller, [...limiters, everyLimiter("Log.every", n, key)]),
+    atMostEvery: (duration, key) => makeCalls(caller, [...limiters, timeLimiter("Log.atMostEvery", duration, key)])
   }
   return calls
 }
 
-const makeLog = (voice: Voice): Log => ({
-  ...makeCalls(voice, NO_LIMITERS),
-  child: (annotations) => makeLog(new Voice(voice.name, mergeAnnotations(voice.own, annotations))),
-  named: (name) => makeLog(new Voice(Options.nonEmpty("Log.named", name), voice.own)),
-  isEnabled: (level) => voice.isEnabled(rankOf(level)),
-  mark: (label) => voice.mark(String(label)),
-  measure: (first?: Range | string, second?: string) => voice.measure(first, second),
-  timed: dual(2, <A, E, R>(self: Effect.Effect<A, E, R>, label: string) => voice.timed(self, label))
+const makeLog = (caller: FiberCaller): Log => ({
+  ...makeCalls(caller, NO_LIMITERS),
+  child: (annotations) => makeLog(new FiberCaller(caller.name, mergeAnnotations(caller.own, annotations))),
+  named: (name) => makeLog(new FiberCaller(Options.nonEmpty("Log.named", name), caller.own)),
+  isEnabled: (level) => caller.isEnabled(rankOf(level)),
+  mark: (label) => caller.mark(String(label)),
+  measure: (first?: Range | string, second?: string) => caller.measure(first, second),
+  timed: dual(2, <A, E, R>(self: Effect.Effect<A, E, R>, label: string) => caller.timed(self, label))
 })
 
-const root = /* @__PURE__ */ makeLog(/* @__PURE__ */ new Voice(undefined, NO_ANNOTATIONS))
+const root = /* @__PURE__ */ makeLog(/* @__PURE__ */ new FiberCaller(undefined, NO_ANNOTATIONS))
 
 export const trace: Call = root.trace
 export const debug: Call = root.debug
@@ -171,7 +171,7 @@ export const withFlightRecorder: {
     Options.integer("Log.withFlightRecorder capacity", capacity, 1)
     const least = Level.rank(checkLevel("Log.withFlightRecorder level", level))
     return withFiberState((state) => {
-      const recorder = new Recorder(capacity, least, siteOf(state).recorder)
+      const recorder = new FlightRecorder(capacity, least, contextOf(state).recorder)
       return Effect.onExit(withLocal(self, currentRecorder, recorder), (exit) =>
         Effect.sync(() => recorder.end(exit._tag === "Failure" && !isInterruptedOnly(exit.cause)))
       )
@@ -183,8 +183,8 @@ export const withFlightRecorder: {
 export const handle: Effect.Effect<Handle, never, Logging> = /* @__PURE__ */ Effect.map(Logging, ({ handle }) => handle)
 
 /** Writes the files, and waits for asynchronous streams. */
-export const flush: Effect.Effect<void, never, Logging> = /* @__PURE__ */ Effect.flatMap(Logging, ({ core }) =>
-  toEffect(() => core.flush())
+export const flush: Effect.Effect<void, never, Logging> = /* @__PURE__ */ Effect.flatMap(Logging, ({ runtime }) =>
+  toEffect(() => runtime.flush())
 )
 
 export const stats: Effect.Effect<Stats, never, Logging> = /* @__PURE__ */ Effect.map(handle, (log) => log.stats())
@@ -206,5 +206,5 @@ export const reconfigure = <const L extends Loggers<unknown, unknown>>(
 ): Effect.Effect<void, LogError | ErrorOf<LoggerOf<L>>, Logging | NeedsOf<LoggerOf<L>>> => {
   const list = checkLoggers("Log.reconfigure", loggers)
   // The loggers' parts fail with, and need, what the loggers' type says.
-  return Effect.flatMap(Logging, ({ core }) => core.configure(list) as Effect.Effect<void, LogError>)
+  return Effect.flatMap(Logging, ({ runtime }) => runtime.configure(list) as Effect.Effect<void, LogError>)
 }

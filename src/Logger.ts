@@ -6,8 +6,8 @@
  * dedupe, and then for each stream its level, filters, transformers, format and write.
  */
 import type { LogError } from "./Errors.js"
+import { mergeAnnotations, NO_ANNOTATIONS } from "./encode/annotations.js"
 import type { Filter } from "./Filter/index.js"
-import { mergeAnnotations, NO_ANNOTATIONS } from "./internal/annotations.js"
 import { checkLevel } from "./internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "./internal/limiter.js"
 import * as Options from "./internal/options.js"

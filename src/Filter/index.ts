@@ -2,11 +2,11 @@
 import type * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import type * as Scope from "effect/Scope"
+import { type Data, printValue } from "../encode/record.js"
+import { DEFAULT_LIMITS } from "../encode/rules.js"
 import * as Options from "../internal/options.js"
 import { combineParts, type Part, ready, readyValue, scopedPart } from "../internal/part.js"
 import { type ErrorOf, expectKind, makeValue, type NeedsOf, type Value } from "../internal/value.js"
-import { type Data, printValue } from "../internal/walk/record.js"
-import { DEFAULT_LIMITS } from "../internal/walk/rules.js"
 import type { LogRecord } from "../Record.js"
 
 /** `stream` is the name of the stream that the record is on its way to. */

@@ -1,3 +1,4 @@
+import { INVALID_DATE, isoTime } from "../internal/isoTime.js"
 import * as Options from "../internal/options.js"
 import { wallClock } from "../internal/wallClock.js"
 
@@ -6,7 +7,6 @@ export type DateTimeFormat = string | ((timestamp: number) => string)
 
 const MONTHS = "January February March April May June July August September October November December"
 const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday"
-const INVALID = "Invalid Date"
 
 const pad = (value: number, width: number): string => String(value).padStart(width, "0")
 
@@ -73,24 +73,11 @@ export const dateTime = (
   })
   return (timestamp) => {
     const date = new Date(toWall(timestamp))
-    if (Number.isNaN(date.getTime())) return INVALID
+    if (Number.isNaN(date.getTime())) return INVALID_DATE
     let text = ""
     for (const part of parts) text += typeof part === "string" ? part : part(date)
     return text
   }
-}
-
-let lastTimestamp = Number.NaN
-let lastIso = INVALID
-
-/** ISO 8601 in UTC. Records come in bursts within one millisecond, and `toISOString` is slow. */
-export const isoTime = (timestamp: number): string => {
-  if (timestamp !== lastTimestamp) {
-    const date = new Date(timestamp)
-    lastIso = Number.isNaN(date.getTime()) ? INVALID : date.toISOString()
-    lastTimestamp = timestamp
-  }
-  return lastIso
 }
 
 /** A formatter's `dateTime` option, compiled. */

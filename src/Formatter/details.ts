@@ -1,6 +1,7 @@
 /** What the pretty format shows after a record's message: values on one line, and trees and errors on the lines below. */
+
+import type { Data, DataObject } from "../encode/record.js"
 import { escapeText } from "../internal/escape.js"
-import type { Data, DataObject } from "../internal/walk/record.js"
 import { isDataObject, present } from "./flat.js"
 import { compactJson, errorTitle, isErrorData } from "./inline.js"
 

@@ -1,5 +1,5 @@
 /** A record as one level of named fields, which the pino and logfmt formats share. */
-import type { Data, DataObject, PrintedRecord } from "../internal/walk/record.js"
+import type { Data, DataObject, PrintedRecord } from "../encode/record.js"
 import { isErrorData } from "./inline.js"
 
 export type Field = readonly [name: string, value: Data]

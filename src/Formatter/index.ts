@@ -1,8 +1,8 @@
 /** A Formatter renders a record as text. */
 import { dual } from "effect/Function"
+import { DEFAULT_LIMITS } from "../encode/rules.js"
 import * as Options from "../internal/options.js"
 import { expectKind, makeValue } from "../internal/value.js"
-import { DEFAULT_LIMITS } from "../internal/walk/rules.js"
 import type { LogRecord } from "../Record.js"
 import type { Formatter } from "./model.js"
 

@@ -1,6 +1,7 @@
 /** Values as text on one line, with the stacks of their errors set aside for the lines below. */
+
+import type { Data, DataObject } from "../encode/record.js"
 import { escapeJson, escapeText } from "../internal/escape.js"
-import type { Data, DataObject } from "../internal/walk/record.js"
 
 export const compactJson = (data: Data): string => escapeJson(JSON.stringify(data))
 

@@ -1,6 +1,6 @@
+import type { Fields } from "../encode/view.js"
 import { escapeJson } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
-import type { Fields } from "../internal/walk/view.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
 import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
 

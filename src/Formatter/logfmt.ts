@@ -1,6 +1,6 @@
+import type { Data } from "../encode/record.js"
 import { escapeText } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
-import type { Data } from "../internal/walk/record.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
 import { type Field, flatten, isDataObject, nameApart, present } from "./flat.js"
 import { compactJson } from "./inline.js"

@@ -1,8 +1,8 @@
+import { type PrintedRecord, printRecord } from "../encode/record.js"
+import { DEFAULT_LIMITS, LARGEST_LIMITS, type Limits } from "../encode/rules.js"
 import { utf8Length } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import { makeValue, type Value } from "../internal/value.js"
-import { type PrintedRecord, printRecord } from "../internal/walk/record.js"
-import { DEFAULT_LIMITS, LARGEST_LIMITS, type Limits } from "../internal/walk/rules.js"
 import type { LogRecord } from "../Record.js"
 
 /** Renders a record as text. */

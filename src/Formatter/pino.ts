@@ -1,6 +1,6 @@
+import type { Data, DataObject } from "../encode/record.js"
 import { escapeJson } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
-import type { Data, DataObject } from "../internal/walk/record.js"
 import type { Level } from "../Level.js"
 import { type Field, flatten, nameApart, present } from "./flat.js"
 import { isErrorData } from "./inline.js"

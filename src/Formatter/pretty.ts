@@ -1,6 +1,6 @@
+import type { PrintedRecord } from "../encode/record.js"
 import { escapeText } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
-import type { PrintedRecord } from "../internal/walk/record.js"
 import type { Level } from "../Level.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
 import { columns, type Detail, Details, FAINT, oneLine, type Paint, pair, textLines } from "./details.js"

@@ -1,6 +1,6 @@
+import type { Data } from "../encode/record.js"
 import { escapeJson } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
-import type { Data } from "../internal/walk/record.js"
 import { errorTitle, isErrorData } from "./inline.js"
 import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
 

@@ -4,13 +4,13 @@ import { isPromiseLike } from "effect/Predicate"
 import * as Schedule from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import type { LogError } from "../Errors.js"
+import { snapshotAndWeigh } from "../encode/snapshot.js"
 import { utf8Length } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
-import { preserveAndWeigh } from "../internal/walk/preserve.js"
 import type { LogRecord } from "../Record.js"
 import type { DurationInput } from "../seam/data.js"
 import { fromDestination, type Stream } from "./model.js"
-import type { BatchSettings, Shipper, Surroundings } from "./shipper.js"
+import type { BatchSettings, Shipper, ShipperContext } from "./shipper.js"
 
 export interface BatchOptions {
   /** The most records in a batch. 512 by default. */
@@ -76,7 +76,7 @@ export const checkBatchOptions = (owner: string, options: BatchOptions): BatchSe
 export const fromShipper = <Item>(
   label: string,
   settings: BatchSettings,
-  open: (surroundings: Surroundings) => Effect.Effect<Shipper<Item>, LogError, Scope.Scope>
+  open: (context: ShipperContext) => Effect.Effect<Shipper<Item>, LogError, Scope.Scope>
 ): Stream => fromDestination({ _tag: "Batched", label, settings: Object.freeze(settings), open })
 
 /** `lines[i]` is the text of `records[i]`. The signal is aborted when the send has timed out or is given up. */
@@ -107,7 +107,7 @@ export const batched: {
       (services): Shipper<{ readonly record: LogRecord; readonly line: string }> => ({
         mayLog: true,
         pack: (given, line) => {
-          const { record, weight } = preserveAndWeigh(given)
+          const { record, weight } = snapshotAndWeigh(given)
           return { item: { record, line }, bytes: utf8Length(line), weight }
         },
         send: (items, signal) => {

@@ -20,7 +20,7 @@ export interface BatchSettings {
 }
 
 /** What a shipper is told when it is opened. */
-export interface Surroundings {
+export interface ShipperContext {
   readonly formatter: Formatter
   readonly framing: Framing
   /** Of the first logger that has the stream. */
@@ -50,7 +50,7 @@ export interface Shipper<Item> {
 }
 
 /** A failure of a send that knows what should come of it. */
-export class Refusal {
+export class SendFailure {
   constructor(
     /** Holds no record data and no credentials. */
     readonly message: string,

@@ -7,7 +7,7 @@ import { type Framing, frame, roomFor } from "../internal/framing.js"
 import * as Options from "../internal/options.js"
 import { type BatchOptions, checkBatchOptions, fromShipper } from "./batched.js"
 import type { Stream } from "./model.js"
-import { Refusal, type Shipper } from "./shipper.js"
+import { SendFailure, type Shipper } from "./shipper.js"
 
 /** The part of a `WritableStream` that is used. */
 export interface WebWritable {
@@ -116,7 +116,7 @@ export const writable = (stream: WebWritable | NodeWritable, options: WritableOp
         send: (lines) =>
           Effect.tryPromise({
             try: () => put(chunkOf([...opening.splice(0), ...lines], framing, formatter.lineEnd ?? "\n")),
-            catch: (cause) => new Refusal("the stream has failed or was closed", { isFinal: true, cause })
+            catch: (cause) => new SendFailure("the stream has failed or was closed", { isFinal: true, cause })
           })
       }
     })

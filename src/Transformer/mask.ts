@@ -1,6 +1,6 @@
+import { userRule } from "../encode/record.js"
+import { REDACTED } from "../encode/view.js"
 import * as Options from "../internal/options.js"
-import { userRule } from "../internal/walk/record.js"
-import { REDACTED } from "../internal/walk/view.js"
 import type { RedactOptions } from "./keys.js"
 import { fromStep, type Transformer } from "./model.js"
 

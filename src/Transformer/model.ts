@@ -1,8 +1,8 @@
+import { rewriteRecord } from "../encode/record.js"
+import type { Limits, Rules } from "../encode/rules.js"
+import { isObject } from "../encode/view.js"
 import { type Part, ready } from "../internal/part.js"
 import { makeValue, type Value } from "../internal/value.js"
-import { rewriteRecord } from "../internal/walk/record.js"
-import type { Limits, Rules } from "../internal/walk/rules.js"
-import { isObject } from "../internal/walk/view.js"
 import * as Level from "../Level.js"
 import type { LogRecord } from "../Record.js"
 

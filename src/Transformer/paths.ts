@@ -1,5 +1,5 @@
+import type { PathState } from "../encode/rules.js"
 import * as Options from "../internal/options.js"
-import type { PathState } from "../internal/walk/rules.js"
 import { type RedactOptions, splitArguments } from "./keys.js"
 import { fromStep, type Transformer } from "./model.js"
 

@@ -5,7 +5,7 @@ import { Schema } from "effect"
 import fc from "fast-check"
 import { Formatter, InvalidOption, Record, Transformer } from "logwright"
 import { Arbitraries } from "logwright/laws"
-import { fingerprint } from "../../src/laws/fingerprint.js"
+import { fingerprint } from "../../src/tools/laws/fingerprint.js"
 
 const after = (transformer, msg) => Transformer.apply(transformer, Record.make({ msg })).msg
 const R = "[Redacted]"

@@ -14,7 +14,7 @@ import { NodeLogging } from "logwright/node"
 import { Yaml } from "logwright/yaml"
 import { tsImport } from "tsx/esm/api"
 
-const { fingerprint } = await tsImport("../../src/laws/fingerprint.ts", import.meta.url)
+const { fingerprint } = await tsImport("../../src/tools/laws/fingerprint.ts", import.meta.url)
 
 const [total = 1_000_000, seed = 1] = process.argv.slice(2).map(Number)
 const ROUND = 1000

@@ -1,5 +1,5 @@
+import { REDACTED } from "../../encode/view.js"
 import * as Options from "../../internal/options.js"
-import { REDACTED } from "../../internal/walk/view.js"
 import { keyMatcher, type RedactOptions } from "../keys.js"
 import { fromStep, type Transformer } from "../model.js"
 import { hideAssignments } from "./assignments.js"

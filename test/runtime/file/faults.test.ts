@@ -4,10 +4,10 @@ import fc from "fast-check"
 import { Log, Logger, Retention, Rotation } from "logwright"
 import { NodeLogging } from "logwright/node"
 import { TestLogging } from "logwright/testing"
-import { nodePorts } from "../../../src/node/ports.js"
+import { nodeHost } from "../../../src/interpreters/node/host.js"
+import { MemoryDisk } from "../../../src/interpreters/testing/MemoryDisk.js"
+import { openLogging } from "../../../src/runtime/entry/open.js"
 import { oldestFirst, parseBackup } from "../../../src/runtime/file/names.js"
-import { openLogging } from "../../../src/runtime/open.js"
-import { MemoryDisk } from "../../../src/testing/MemoryDisk.js"
 import { fileLogger } from "../../support/files.js"
 import { linesOf, under } from "../../support/harness.js"
 
@@ -35,7 +35,7 @@ const start = (options, plan = [], memory = new MemoryDisk(Date.now)) => {
         call(name, args)
   })
   const soon = (run) => world.timers.add(run) && (() => world.timers.delete(run))
-  const ports = { ...nodePorts(false, disk), timers: { soon, after: (_, run) => soon(run) }, watch: () => () => {} }
+  const ports = { ...nodeHost(false, disk), timers: { soon, after: (_, run) => soon(run) }, watch: () => () => {} }
   const logger = Logger.onError(fileLogger("logs/a", options), () => {})
   return Object.assign(world, { log: openLogging([logger], ports, undefined) })
 }

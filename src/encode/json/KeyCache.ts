@@ -1,0 +1,46 @@
+/** The encoded bytes of the keys seen lately, each with the redactor's verdict on it. */
+import { escapeJson } from "../../internal/escape.js"
+import { type Words, wordsOf } from "./words.js"
+
+export interface Key {
+  readonly text: string
+  /** `"key":` */
+  readonly words: Words
+  readonly isHidden: boolean
+  /** The key that followed this one last time. Records repeat their shapes, so it mostly saves the look-up. */
+  next: Key | undefined
+}
+
+const MAX_KEYS = 2048
+/** Longer keys are data, such as URLs, and seldom come again. */
+const MAX_LENGTH = 64
+
+export class KeyCache {
+  /** Stands before the first key of a record. */
+  readonly start: Key = { text: "", words: wordsOf(""), isHidden: false, next: undefined }
+  private readonly known = new Map<string, Key>()
+
+  constructor(private readonly hides: ((key: string) => boolean) | undefined) {}
+
+  after(previous: Key, text: string): Key {
+    const guess = previous.next
+    return guess !== undefined && guess.text === text ? guess : this.find(previous, text)
+  }
+
+  private find(previous: Key, text: string): Key {
+    let key = this.known.get(text)
+    if (key === undefined) {
+      const words = wordsOf(`${escapeJson(JSON.stringify(text))}:`)
+      key = { text, words, isHidden: this.hides?.(text) ?? false, next: undefined }
+      if (text.length > MAX_LENGTH) return key
+      if (this.known.size >= MAX_KEYS) {
+        for (const old of this.known.values()) old.next = undefined
+        this.start.next = undefined
+        this.known.clear()
+      }
+      this.known.set(text, key)
+    }
+    previous.next = key
+    return key
+  }
+}

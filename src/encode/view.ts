@@ -1,0 +1,187 @@
+/**
+ * The one place that decides what an object shows. Formatters print what it shows and redactors see what it
+ * shows, so nothing can be printed that a redactor could not reach.
+ */
+import {
+  causeBehind,
+  contentOf,
+  isEffectList,
+  isEffectMap,
+  isRedacted,
+  redactableKey,
+  redactedForm
+} from "../seam/data.js"
+
+export const REDACTED = "[Redacted]"
+export const CIRCULAR = "[Circular]"
+export const UNREADABLE = "[Unreadable]"
+export const TOO_DEEP = "[Too deep]"
+export const TRUNCATED = "[Truncated]"
+
+export type Fields = { [key: PropertyKey]: unknown }
+
+export type View =
+  /** Its own enumerable string keys. */
+  | { readonly _tag: "Fields" }
+  | { readonly _tag: "Error" }
+  | { readonly _tag: "Array"; readonly items: ArrayLike<unknown> }
+  | { readonly _tag: "Items"; readonly items: Iterable<unknown> }
+  | { readonly _tag: "Entries"; readonly entries: Iterable<readonly [unknown, unknown]> }
+  | { readonly _tag: "Date"; readonly time: number }
+  | { readonly _tag: "Bytes"; readonly bytes: Uint8Array }
+  /** Another value is shown in its place. `toJSON` is the method that gave it, if one did. */
+  | { readonly _tag: "StandIn"; readonly value: unknown; readonly toJSON?: unknown }
+
+const FIELDS: View = { _tag: "Fields" }
+const ERROR: View = { _tag: "Error" }
+
+export const isObject = (value: unknown): value is Fields => typeof value === "object" && value !== null
+
+const speaksForItself = (value: Fields): boolean => value.toJSON !== undefined || value[redactableKey] !== undefined
+
+/** An object literal with nothing special about it. */
+export const isPlainObject = (value: Fields): boolean =>
+  Object.getPrototypeOf(value) === Object.prototype && !speaksForItself(value)
+
+export const isPlainArray = (value: Fields): value is Fields & ReadonlyArray<unknown> =>
+  Array.isArray(value) && Object.getPrototypeOf(value) === Array.prototype && !speaksForItself(value)
+
+/** A getter that throws costs only its own field. */
+export const read = (source: object, key: PropertyKey): unknown => {
+  try {
+    // Any object can be indexed at run time.
+    return (source as Fields)[key]
+  } catch {
+    return UNREADABLE
+  }
+}
+
+/** Assignment that treats `__proto__` as the ordinary key it is in data. */
+export const put = (target: Fields, key: string, value: unknown): void => {
+  if (key !== "__proto__") target[key] = value
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
+}
+
+const HEAD = ["name", "message", "stack"]
+const LINKS = ["cause", "errors", "error", "suppressed"]
+
+export interface ErrorFields {
+  /** After `name`, `message` and `stack`: the error's own fields, then the errors that it links to. */
+  readonly keys: ReadonlyArray<string>
+  /** Has their values. */
+  readonly source: object
+  /** Own fields that its `toJSON` leaves out. */
+  readonly withheld: ReadonlyArray<string>
+}
+
+const jsonOf = (error: object): unknown => {
+  try {
+    const toJSON = read(error, "toJSON")
+    return typeof toJSON === "function" ? toJSON.call(error, "") : error
+  } catch {
+    // Effect's errors copy all their fields in it, so one getter that throws would cost the rest.
+    return error
+  }
+}
+
+/** An error's `toJSON` may hide or replace its own fields. It cannot take away the stack or a cause. */
+export const errorFields = (error: object): ErrorFields => {
+  const keys = Object.keys(error).filter((key) => !HEAD.includes(key))
+  for (const key of LINKS) {
+    if ((key === "cause" ? key in error : Object.hasOwn(error, key)) && !keys.includes(key)) keys.push(key)
+  }
+  const json = keys.length === 0 ? error : jsonOf(error)
+  if (json === error) return { keys, source: error, withheld: [] }
+  const source: Fields = {}
+  for (const key of keys) {
+    if (key === "_tag" || key === "cause" || key === "errors") put(source, key, read(error, key))
+    else if (isObject(json) && Object.hasOwn(json, key)) put(source, key, read(json, key))
+  }
+  return { keys: Object.keys(source), source, withheld: keys.filter((key) => !Object.hasOwn(source, key)) }
+}
+
+/** `Headers` and `URLSearchParams` can hold a name twice; its values become a list. */
+const grouped = (entries: Iterable<readonly [string, string]>, most: number): View => {
+  const groups = new Map<string, Array<string>>()
+  let count = 0
+  for (const [name, value] of entries) {
+    if (count++ > most) break
+    const group = groups.get(name)
+    if (group === undefined) groups.set(name, [value])
+    else group.push(value)
+  }
+  return { _tag: "Entries", entries: Array.from(groups, ([name, all]) => [name, all.length === 1 ? all[0] : all]) }
+}
+
+const standIn = (value: unknown): View => ({ _tag: "StandIn", value })
+
+// By tag and not by instanceof, so that objects from another realm are known too. Each cast follows from the
+// tag; an object that lies about it throws, and is shown as unreadable.
+const builtIn = (value: object, most: number): View | undefined => {
+  const tag = Object.prototype.toString.call(value).slice(8, -1)
+  switch (tag) {
+    case "Error":
+    case "DOMException":
+      return ERROR
+    case "Date":
+      return { _tag: "Date", time: (value as Date).getTime() }
+    case "Map":
+      return { _tag: "Entries", entries: value as Map<unknown, unknown> }
+    case "Set":
+      return { _tag: "Items", items: value as Set<unknown> }
+    case "Headers":
+    case "URLSearchParams":
+    case "FormData":
+      return grouped(value as URLSearchParams, most)
+    case "RegExp":
+    case "URL":
+      return standIn(String(value))
+    case "String":
+    case "Number":
+    case "Boolean":
+    case "BigInt":
+    case "Symbol":
+      return standIn(value.valueOf())
+    case "ArrayBuffer":
+    case "SharedArrayBuffer":
+      return { _tag: "Bytes", bytes: new Uint8Array(value as ArrayBuffer) }
+    case "Uint8Array":
+    case "Uint8ClampedArray":
+    case "DataView": {
+      const { buffer, byteOffset, byteLength } = value as DataView
+      return { _tag: "Bytes", bytes: new Uint8Array(buffer, byteOffset, byteLength) }
+    }
+    case "Promise":
+    case "WeakMap":
+    case "WeakSet":
+    case "WeakRef":
+      return standIn(`[${tag}]`)
+    default:
+      return ArrayBuffer.isView(value) ? { _tag: "Array", items: value as Float64Array } : undefined
+  }
+}
+
+/**
+ * May throw, as the object's own code may. At most about `most` members are read ahead. `usedToJSON` is the method
+ * that returned this very value, and is not called on it again.
+ */
+export const view = (value: Fields, most: number, usedToJSON?: unknown): View => {
+  if (isRedacted(value)) return standIn(REDACTED)
+  if (typeof value[redactableKey] === "function") return standIn(redactedForm(value))
+  if (value instanceof Error) {
+    const cause = causeBehind(value)
+    return cause === undefined ? ERROR : standIn(cause)
+  }
+  const known = Object.getPrototypeOf(value) === Object.prototype ? undefined : builtIn(value, most)
+  // A subclass of Map or Set may have a toJSON that hides something.
+  if (known !== undefined && known._tag !== "Entries" && known._tag !== "Items") return known
+  if (isEffectMap(value)) return { _tag: "Entries", entries: value }
+  if (isEffectList(value)) return { _tag: "Items", items: value }
+  const content = contentOf(value, most)
+  if (content !== undefined) return standIn(content.value)
+  const toJSON = value.toJSON
+  if (typeof toJSON === "function" && toJSON !== usedToJSON) {
+    return { _tag: "StandIn", value: toJSON.call(value, ""), toJSON }
+  }
+  return known ?? (Array.isArray(value) ? { _tag: "Array", items: value } : FIELDS)
+}

@@ -1,0 +1,95 @@
+/** Loggers from a config file. */
+import * as Effect from "effect/Effect"
+import { LogError } from "../../Errors.js"
+import { escapeText } from "../../internal/escape.js"
+import * as Logger from "../../Logger.js"
+import { messageOf } from "../../runtime/host/Reporter.js"
+import type { Stream } from "../../Stream/model.js"
+import { FileSystem } from "../../seam/config.js"
+import { redactKeys } from "../../Transformer/index.js"
+import { suggestion } from "./nearest.js"
+import { PARSERS, parseBytes } from "./parse.js"
+import { NAMES, Section } from "./Section.js"
+import { levelOf, streamOf } from "./streams.js"
+
+const MAX_BYTES = 1024 * 1024
+
+const loggerOf = (loggers: Section, name: string, streams: ReadonlyMap<string, Stream>): Logger.Logger => {
+  const section = loggers.section(name).only(["level", "streams", "redact"])
+  const list = (key: string): ReadonlyArray<string> => [...new Set([section.get(key, NAMES) ?? []].flat())]
+  let logger = loggers.build(() => Logger.make(name), name)
+  const level = levelOf(section)
+  if (level !== undefined) logger = Logger.withLevel(logger, level)
+  for (const wanted of list("streams")) {
+    const stream =
+      streams.get(wanted) ??
+      section.fail("streams", `there is no stream "${wanted.slice(0, 80)}". ${suggestion(wanted, [...streams.keys()])}`)
+    logger = Logger.addStream(logger, stream)
+  }
+  const [first, ...others] = list("redact")
+  if (typeof section.raw("redact") === "string" && /[,\s]/.test(first)) {
+    section.fail("redact", 'expected a list, such as ["password", "token"], and not one string with several keys')
+  }
+  if (first === undefined) return logger
+  return Logger.addTransformer(
+    logger,
+    section.build(() => redactKeys(first, ...others), "redact")
+  )
+}
+
+const loggersOf = (value: unknown): ReadonlyArray<Logger.Logger> => {
+  const top = new Section(value).only(["streams", "loggers", "$schema"])
+  const [streams, loggers] = [top.section("streams"), top.section("loggers")]
+  const byName = new Map(streams.keys.map((name) => [name, streamOf(streams, name)]))
+  if (loggers.keys.length === 0) top.fail("loggers", "expected at least one logger, such as loggers.default")
+  // An object puts such keys before all others, whatever the order in the file.
+  const numeric = loggers.keys.find((name) => /^\d+$/.test(name))
+  if (numeric !== undefined && loggers.keys.length > 1 && !loggers.keys.includes("default")) {
+    loggers.fail(numeric, 'beside a name that is a number, one logger has to be named "default"')
+  }
+  const names = loggers.keys.toSorted((a, b) => Number(b === "default") - Number(a === "default"))
+  return names.map((name) => loggerOf(loggers, name, byName))
+}
+
+const invalid =
+  (path: string | undefined) =>
+  (cause: unknown): LogError =>
+    new LogError({
+      stage: "config",
+      path,
+      cause,
+      message: escapeText(`${path ?? "The log config"}: ${messageOf(cause)}`)
+    })
+
+/**
+ * The loggers that a config describes. The one named `default` comes first, and so takes the names that no other does.
+ *
+ * ```ts
+ * import { Effect } from "effect"
+ * import { LogConfig } from "logwright/config"
+ *
+ * const error = Effect.runSync(Effect.flip(LogConfig.decode({ loggers: { default: { levl: "info" } } })))
+ * console.log(error.message)
+ * // => The log config: loggers.default.levl: unknown key. Did you mean "level"? The choices are level, streams, redact
+ * ```
+ */
+export const decode = (value: unknown): Effect.Effect<ReadonlyArray<Logger.Logger>, LogError> =>
+  Effect.try({ try: () => loggersOf(value), catch: invalid(undefined) })
+
+/** As `decode`, from a `.toml`, `.yaml`, `.yml`, `.json` or `.jsonc` file of at most 1 MiB. It opens no stream. */
+export const fromFile = (path: string): Effect.Effect<ReadonlyArray<Logger.Logger>, LogError, FileSystem> =>
+  Effect.gen(function* () {
+    const extension = /\.[^./\\]*$/.exec(path)?.[0].toLowerCase() ?? ""
+    const parser = PARSERS.get(extension)
+    if (parser === undefined)
+      return yield* Effect.fail(`unknown extension. ${suggestion(extension, [...PARSERS.keys()])}`)
+    const files = yield* FileSystem
+    const { size, type } = yield* files.stat(path)
+    if (type !== "File") return yield* Effect.fail("it is not a file")
+    if (Number(size) > MAX_BYTES) return yield* Effect.fail(`it has ${size} bytes, and the limit is 1 MiB`)
+    const bytes = yield* files.readFile(path)
+    return yield* Effect.tryPromise({
+      try: async () => loggersOf(await parseBytes(parser, bytes)),
+      catch: (cause) => cause
+    })
+  }).pipe(Effect.mapError(invalid(path)))

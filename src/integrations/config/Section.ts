@@ -1,0 +1,102 @@
+/** One table of a config, which knows its place in it. Schema checks each value; the words of a complaint are ours. */
+import * as Schema from "effect/Schema"
+import { InvalidOption } from "../../Errors.js"
+import { either, type Shape } from "../../seam/config.js"
+import { suggestion } from "./nearest.js"
+
+export interface Kind<A> {
+  readonly shape: Shape<A>
+  readonly expected: string
+}
+
+export const TEXT: Kind<string> = { shape: Schema.String, expected: "a string" }
+export const FLAG: Kind<boolean> = { shape: Schema.Boolean, expected: "true or false" }
+export const NUMBER: Kind<number> = { shape: Schema.Number, expected: "a number" }
+export const AMOUNT: Kind<string | number> = {
+  shape: either(Schema.String, Schema.Number),
+  expected: "a string or a number"
+}
+export const NAMES: Kind<string | ReadonlyArray<string>> = {
+  shape: either(Schema.String, Schema.Array(Schema.String)),
+  expected: "a list of strings"
+}
+
+const describe = (value: unknown): string => {
+  if (value === undefined || value === null) return "nothing"
+  if (typeof value === "object") return Array.isArray(value) ? "a list" : value instanceof Date ? "a date" : "a table"
+  return typeof value === "string" ? JSON.stringify(value.slice(0, 80)) : String(value)
+}
+
+export const isTable = (value: unknown): value is { readonly [key: string]: unknown } =>
+  typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date)
+
+export class Section {
+  private readonly fields: ReadonlyMap<string, unknown>
+
+  /** A key with nothing after it, as YAML allows, is an empty table. */
+  constructor(
+    value: unknown,
+    private readonly place = ""
+  ) {
+    if (value !== null && value !== undefined && !isTable(value)) {
+      throw new Error(`${place || "the top level"}: expected a table, got ${describe(value)}`)
+    }
+    this.fields = new Map(Object.entries(value ?? {}))
+  }
+
+  get keys(): ReadonlyArray<string> {
+    return [...this.fields.keys()]
+  }
+
+  private placeOf(key: string): string {
+    const step = /^[\w-]{1,80}$/.test(key) ? key : describe(key)
+    return this.place === "" ? step : `${this.place}.${step}`
+  }
+
+  fail(key: string, problem: string): never {
+    throw new Error(`${this.placeOf(key)}: ${problem}`)
+  }
+
+  only(keys: ReadonlyArray<string>): this {
+    for (const key of this.keys) if (!keys.includes(key)) this.fail(key, `unknown key. ${suggestion(key, keys)}`)
+    return this
+  }
+
+  raw(key: string): unknown {
+    return this.fields.get(key)
+  }
+
+  section(key: string): Section {
+    return new Section(this.raw(key), this.placeOf(key))
+  }
+
+  get<A>(key: string, { expected, shape }: Kind<A>): A | undefined {
+    const value = this.raw(key)
+    if (value === undefined) return undefined
+    return Schema.is(shape)(value) ? value : this.fail(key, `expected ${expected}, got ${describe(value)}`)
+  }
+
+  require<A>(key: string, kind: Kind<A>): A {
+    return this.get(key, kind) ?? this.fail(key, `it is missing; expected ${kind.expected}`)
+  }
+
+  /** In any letter case. */
+  choice<const A extends string>(key: string, choices: ReadonlyArray<A>): A | undefined {
+    const typed = this.get(key, TEXT)
+    if (typed === undefined) return undefined
+    const chosen = choices.find((choice) => choice.toLowerCase() === typed.trim().toLowerCase())
+    return chosen ?? this.fail(key, `unknown value ${describe(typed)}. ${suggestion(typed, choices)}`)
+  }
+
+  /** Gives a constructor's `InvalidOption` its place: `key`, or else the key that the option is named for. */
+  build<A>(make: () => A, key?: string): A {
+    try {
+      return make()
+    } catch (error) {
+      if (!(error instanceof InvalidOption)) throw error
+      const named = error.option.split(" ").at(-1) ?? ""
+      const problem = `expected ${error.allowed}, got ${describe(error.value)}`
+      return this.fail(this.fields.has(named) ? named : (key ?? named), problem)
+    }
+  }
+}

@@ -1,0 +1,142 @@
+/** The `streams` of a config. Users have files with these keys, so none is ever taken away. */
+import * as Option from "effect/Option"
+import * as Formatter from "../../Formatter/index.js"
+import { LIMIT_KEYS } from "../../Formatter/model.js"
+import * as Level from "../../Level.js"
+import * as Retention from "../../Retention.js"
+import * as Rotation from "../../Rotation.js"
+import * as Stream from "../../Stream/index.js"
+import type { DurationInput } from "../../seam/data.js"
+import { AMOUNT, FLAG, isTable, NUMBER, type Section, TEXT } from "./Section.js"
+
+const COMMON = ["type", "format", "level", "framing", "header", "footer", "bufferSize"]
+const OF_CONSOLE = ["to"]
+const OF_FILE = [
+  ...["path", "mode", "flushEvery", "rotation", "retention", "compress"],
+  ...["shared", "fsync", "permissions", "maxPending"]
+]
+
+/** Each checks the values of its options itself. */
+const FORMATS = {
+  text: [Formatter.text, ["template", "dateTime", "levelPadding", "color"]],
+  json: [Formatter.json, ["fields", "dateTime", "indent"]],
+  pretty: [Formatter.pretty, ["dateTime", "color", "width"]],
+  logfmt: [Formatter.logfmt, ["dateTime"]],
+  pino: [Formatter.pino, []],
+  stdJson: [Formatter.stdJson, []],
+  csv: [Formatter.csv, ["columns", "separator", "dateTime"]]
+} as const
+// The keys of FORMATS.
+const FORMAT_NAMES = Object.keys(FORMATS) as Array<keyof typeof FORMATS>
+
+export const levelOf = (section: Section): Level.Level | undefined =>
+  Option.getOrElse(Level.parse(section.get("level", TEXT) ?? ""), () => section.choice("level", Level.all))
+
+// Whatever takes a duration checks it.
+const durationOf = (section: Section, key: string): DurationInput | undefined =>
+  section.get(key, AMOUNT) as DurationInput | undefined
+
+/** A name, or a table with the name as `type` and the formatter's options. */
+const formatOf = (stream: Section): Formatter.Formatter | undefined => {
+  if (!isTable(stream.raw("format"))) {
+    const name = stream.choice("format", FORMAT_NAMES)
+    return name && FORMATS[name][0]()
+  }
+  const section = stream.section("format")
+  const name =
+    section.choice("type", FORMAT_NAMES) ??
+    section.fail("type", `it is missing; expected one of ${FORMAT_NAMES.join(", ")}`)
+  const [make, own] = FORMATS[name]
+  const keys = section.only(["type", ...own, ...LIMIT_KEYS]).keys.filter((key) => key !== "type")
+  return section.build(() => make(Object.fromEntries(keys.map((key) => [key, section.raw(key)]))))
+}
+
+/** A table, or for short a size or a period. */
+const rotationOf = (stream: Section): Rotation.Rotation | undefined => {
+  if (!isTable(stream.raw("rotation"))) {
+    const given = stream.get("rotation", AMOUNT)
+    if (given === undefined) return undefined
+    const isPeriod = /second|minute|hour|day|week/i.test(String(given))
+    // `byTime` checks it.
+    return stream.build(() => (isPeriod ? Rotation.byTime(given as DurationInput) : Rotation.bySize(given)), "rotation")
+  }
+  const section = stream.section("rotation").only(["bySize", "byTime", "maxSize", "timeZone"])
+  const period = durationOf(section, "byTime")
+  if (period === undefined) {
+    const size = section.get("bySize", AMOUNT) ?? stream.fail("rotation", "expected bySize or byTime in it")
+    for (const key of section.keys) if (key !== "bySize") section.fail(key, "it goes with byTime, not with bySize")
+    return section.build(() => Rotation.bySize(size), "bySize")
+  }
+  if (section.raw("bySize") !== undefined) section.fail("bySize", "beside byTime, the size is called maxSize")
+  const options = { maxSize: section.get("maxSize", AMOUNT), timeZone: section.get("timeZone", TEXT) }
+  return section.build(() => Rotation.byTime(period, options), "byTime")
+}
+
+/** A table, or for short a number of files or `"forever"`. */
+const retentionOf = (stream: Section): Retention.Retention | undefined => {
+  const given = stream.raw("retention")
+  if (typeof given === "number") return stream.build(() => Retention.files(given), "retention")
+  if (given === undefined) return undefined
+  if (typeof given === "string") {
+    if (given.toLowerCase() === "forever") return Retention.forever
+    stream.fail("retention", 'expected a number of files, "forever", or a table with files, age or totalSize')
+  }
+  const section = stream.section("retention").only(["files", "age", "totalSize"])
+  if (section.keys.length === 0) stream.fail("retention", "expected files, age or totalSize in it")
+  const policy = <A>(
+    key: string,
+    value: A | undefined,
+    make: (value: A) => Retention.Retention
+  ): Retention.Retention => (value === undefined ? Retention.forever : section.build(() => make(value), key))
+  return Retention.all(
+    policy("files", section.get("files", NUMBER), Retention.files),
+    policy("age", durationOf(section, "age"), Retention.age),
+    policy("totalSize", section.get("totalSize", AMOUNT), Retention.totalSize)
+  )
+}
+
+/** Never a number: JSON has no octal ones, and 440 would be read as 0o670. */
+const permissionsOf = (stream: Section): number | undefined => {
+  const given = stream.raw("permissions")
+  if (given === undefined) return undefined
+  const [, digits] = (typeof given === "string" && /^(?:0o?)?([0-7]{3})$/.exec(given)) || []
+  return digits
+    ? Number.parseInt(digits, 8)
+    : stream.fail("permissions", 'expected octal digits in quotes, such as "640"')
+}
+
+const destinationOf = (section: Section): Stream.Stream => {
+  section.only([...COMMON, ...OF_CONSOLE, ...OF_FILE])
+  const type =
+    section.choice("type", ["console", "file"]) ?? section.fail("type", 'it is missing; expected "console" or "file"')
+  for (const key of type === "file" ? OF_CONSOLE : OF_FILE) {
+    if (section.raw(key) !== undefined) section.fail(key, `a stream of type "${type}" has no such option`)
+  }
+  const bufferSize = section.get("bufferSize", AMOUNT)
+  if (type === "console") return Stream.console({ to: section.choice("to", ["stdout", "stderr", "split"]), bufferSize })
+  return Stream.file(section.require("path", TEXT), {
+    mode: section.choice("mode", ["append", "overwrite", "mustNotExist"]),
+    bufferSize,
+    flushEvery: durationOf(section, "flushEvery"),
+    rotation: rotationOf(section),
+    retention: retentionOf(section),
+    compress: section.get("compress", FLAG),
+    shared: section.get("shared", FLAG),
+    fsync: section.get("fsync", FLAG),
+    permissions: permissionsOf(section),
+    maxPending: section.get("maxPending", AMOUNT)
+  })
+}
+
+export const streamOf = (streams: Section, name: string): Stream.Stream => {
+  const section = streams.section(name)
+  const destination = section.build(() => destinationOf(section))
+  let stream = streams.build(() => Stream.withName(destination, name), name)
+  const [format, level] = [formatOf(section), levelOf(section)]
+  const framing = section.choice("framing", ["newline", "json-seq", "length-prefix"])
+  if (format !== undefined) stream = Stream.withFormat(stream, format)
+  if (level !== undefined) stream = Stream.withLevel(stream, level)
+  if (framing !== undefined) stream = Stream.withFraming(stream, framing)
+  if (section.get("header", FLAG)) stream = Stream.withHeader(stream)
+  return section.get("footer", FLAG) ? Stream.withFooter(stream) : stream
+}

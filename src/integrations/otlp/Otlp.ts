@@ -1,0 +1,71 @@
+/** Ships records to an OpenTelemetry collector, as OTLP/HTTP with JSON. */
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { LogError } from "../../Errors.js"
+import { printRecord } from "../../encode/record.js"
+import * as Formatter from "../../Formatter/index.js"
+import { utf8Length } from "../../internal/escape.js"
+import * as Options from "../../internal/options.js"
+import { messageOf } from "../../runtime/host/Reporter.js"
+import { BATCH_KEYS, type BatchOptions, checkBatchOptions, fromShipper } from "../../Stream/batched.js"
+import { type Stream, withFormat } from "../../Stream/index.js"
+import type { Shipper } from "../../Stream/shipper.js"
+import { FetchHttpClient, HttpClient } from "../../seam/httpClient.js"
+import { type EndpointOptions, endpointOf } from "./endpoint.js"
+import { exportRequest, type Item, logRecord } from "./payload.js"
+import { poster } from "./post.js"
+
+export interface OtlpOptions extends EndpointOptions, BatchOptions {}
+
+/** Stands for "the body is the message", and spares each record a rendering. */
+const UNFORMATTED = /* @__PURE__ */ Formatter.make(() => "")
+
+const ambientClient: Effect.Effect<HttpClient.HttpClient> = /* @__PURE__ */ Effect.flatMap(
+  /* @__PURE__ */ Effect.serviceOption(HttpClient.HttpClient),
+  /* @__PURE__ */ Option.match({
+    onSome: Effect.succeed,
+    onNone: () => Effect.provide(HttpClient.HttpClient, FetchHttpClient.layer)
+  })
+)
+
+/**
+ * A batched stream named `"otlp"`. It uses the `HttpClient` that the logging Layer is given, or else `fetch`. The
+ * message is the body, unless the stream is given a format; annotations and the call's fields are attributes.
+ *
+ * ```ts
+ * import { Logger } from "logwright"
+ * import { Otlp } from "logwright/otlp"
+ *
+ * export const app = Logger.make("shop").pipe(
+ *   Logger.addStream(Otlp.stream({ url: "https://collector.example.com:4318/v1/logs", compression: "gzip" }))
+ * )
+ * ```
+ */
+export const stream = (options: OtlpOptions = {}): Stream => {
+  const owner = "Otlp.stream"
+  Options.known(owner, options, ["url", "headers", "resource", "compression", ...BATCH_KEYS])
+  const resolve = endpointOf(owner, options)
+  const isTimeoutGiven = options.timeout !== undefined
+  const batched = fromShipper("otlp", checkBatchOptions(owner, options), (context) =>
+    Effect.gen(function* () {
+      const { formatter, warn } = context
+      const endpoint = yield* Effect.try({
+        try: () => resolve(context),
+        catch: (cause) => new LogError({ stage: "config", cause, message: messageOf(cause) })
+      })
+      const post = poster(yield* ambientClient, endpoint, warn)
+      const shipper: Shipper<Item> = {
+        mayLog: false,
+        timeout: isTimeoutGiven ? undefined : endpoint.timeout,
+        pack: (record, line) => {
+          const printed = printRecord(record, formatter.limits.maxDepth, formatter.limits.maxSize)
+          const json = logRecord(printed, formatter === UNFORMATTED ? undefined : line)
+          return { item: { scope: printed.logger, json }, bytes: utf8Length(json) + printed.logger.length }
+        },
+        send: (items) => post(exportRequest(endpoint.resource, items), items.length)
+      }
+      return shipper
+    })
+  )
+  return withFormat(batched, UNFORMATTED)
+}

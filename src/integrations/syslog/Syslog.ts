@@ -1,0 +1,127 @@
+/** Ships records to a syslog server, as RFC 5424 messages. */
+import { hostname as machineName } from "node:os"
+import process from "node:process"
+import * as Effect from "effect/Effect"
+import { LogError } from "../../Errors.js"
+import { text } from "../../Formatter/text.js"
+import { utf8Length } from "../../internal/escape.js"
+import * as Options from "../../internal/options.js"
+import { isDeno } from "../../interpreters/node/permissions.js"
+import { messageOf } from "../../runtime/host/Reporter.js"
+import { BATCH_KEYS, type BatchOptions, checkBatchOptions, fromShipper } from "../../Stream/batched.js"
+import { type Stream, withFormat } from "../../Stream/index.js"
+import { SendFailure, type Shipper } from "../../Stream/shipper.js"
+import { datagramLink, type Link, type Outbox, streamLink, type TlsOptions } from "./Connection.js"
+import { FACILITIES, headerField, message, type Origin } from "./message.js"
+
+export type { TlsOptions } from "./Connection.js"
+
+export type Facility = (typeof FACILITIES)[number]
+
+export interface SyslogOptions extends BatchOptions {
+  readonly host: string
+  readonly port: number
+  readonly protocol: "udp" | "tcp" | "tls"
+  /** A name, or its number. `"user"` by default. */
+  readonly facility?: Facility | number | undefined
+  /** The logger's name by default. */
+  readonly appName?: string | undefined
+  /** The machine's by default; on Deno, where that takes a permission, none. */
+  readonly hostname?: string | undefined
+  /** Of the element that holds annotations and trace ids. `"logwright@32473"` by default. */
+  readonly sdId?: string | undefined
+  /** A longer message is cut with `[Truncated]`. 8,096 bytes by default, which is also rsyslog's default limit. */
+  readonly maxSize?: Options.Size | undefined
+  /** The server's certificate is always verified. */
+  readonly tls?: TlsOptions | undefined
+}
+
+const OWNER = "Syslog.stream"
+const KEYS = ["host", "port", "protocol", "facility", "appName", "hostname", "sdId", "maxSize", "tls"] as const
+const MAX_DATAGRAM = 65_507
+
+const word = (name: string, value: string | undefined, valid: RegExp, allowed: string): string | undefined =>
+  value === undefined || (typeof value === "string" && valid.test(value))
+    ? value
+    : Options.reject(`${OWNER} ${name}`, value, `${allowed} printable ASCII characters, with no space`)
+
+/** Checks the options at once. The rest is found out when the stream is opened. */
+const originOf = (options: SyslogOptions): ((loggerName: string) => Origin) => {
+  const { facility: given = "user", maxSize: size = 8096 } = options
+  const facility =
+    typeof given === "number"
+      ? Options.integer(`${OWNER} facility`, given, 0, FACILITIES.length - 1)
+      : FACILITIES.indexOf(Options.oneOf(`${OWNER} facility`, given, FACILITIES))
+  const maxSize = Options.size(`${OWNER} maxSize`, size, 1024, options.protocol === "udp" ? MAX_DATAGRAM : 1024 ** 2)
+  const appName = word("appName", options.appName, /^[!-~]{1,48}$/, "1 to 48")
+  const hostname = word("hostname", options.hostname, /^[!-~]{1,255}$/, "1 to 255")
+  const sdId = word("sdId", options.sdId, /^[!#-<>-\\^-~]{1,32}$/, 'name@number, without = ] or ", in at most 32')
+  return (loggerName) => ({
+    facility,
+    maxSize,
+    hostname: hostname ?? headerField(isDeno ? "" : machineName(), 255),
+    appName: appName ?? headerField(loggerName, 48),
+    procId: String(process.pid),
+    sdId: sdId ?? "logwright@32473"
+  })
+}
+
+/**
+ * A batched stream named `"syslog"`, which connects again when it has to. MSG is the message, metadata and cause as
+ * text, unless the stream is given a format. Syslog has no receipts, so written means handed to the system.
+ *
+ * ```ts
+ * import { Logger } from "logwright"
+ * import { Syslog } from "logwright/syslog"
+ *
+ * export const app = Logger.make("shop").pipe(
+ *   Logger.addStream(Syslog.stream({ host: "logs.example.com", port: 6514, protocol: "tls", facility: "local0" }))
+ * )
+ * ```
+ */
+export const stream = (options: SyslogOptions): Stream => {
+  Options.known(OWNER, options, [...KEYS, ...BATCH_KEYS])
+  const host = Options.nonEmpty(`${OWNER} host`, options.host)
+  const port = Options.integer(`${OWNER} port`, options.port, 1, 65_535)
+  const protocol = Options.oneOf(`${OWNER} protocol`, options.protocol, ["udp", "tcp", "tls"])
+  if (options.tls !== undefined && protocol !== "tls") {
+    Options.reject(`${OWNER} protocol`, protocol, '"tls", since there is a tls option')
+  }
+  const secure = { ...Options.known(`${OWNER} tls`, options.tls ?? {}, ["ca", "cert", "key", "servername"]) }
+  const resolve = originOf(options)
+  const where = `${protocol}://${host}:${port}`
+
+  const batched = fromShipper("syslog", checkBatchOptions(OWNER, options), ({ loggerName, warn }) => {
+    const broke = (cause: unknown): void =>
+      warn("write", `Records that were sent to ${where} may not have arrived (${messageOf(cause)})`, cause)
+    const dial = Effect.try({
+      try: (): Link =>
+        protocol === "udp"
+          ? datagramLink({ host, port }, broke)
+          : streamLink({ host, port }, protocol === "tls" ? secure : undefined, broke),
+      catch: (cause) => new LogError({ stage: "open", cause, message: `Cannot use ${where}: ${messageOf(cause)}` })
+    })
+    const origin = resolve(loggerName)
+    const outboxes = new WeakMap<object, Outbox>()
+    return Effect.map(
+      Effect.acquireRelease(dial, (link) => Effect.promise(link.close)),
+      (link): Shipper<string> => ({
+        mayLog: false,
+        pack: (record, line) => {
+          const item = message(origin, record, line)
+          return { item, bytes: utf8Length(item) }
+        },
+        send: (items, signal) => {
+          const outbox = outboxes.get(items) ?? [...items]
+          outboxes.set(items, outbox)
+          return Effect.tryPromise({
+            try: () => link.send(outbox, signal),
+            catch: (cause) =>
+              new SendFailure(`${where}: ${messageOf(cause)}`, { cause, delivered: items.length - outbox.length })
+          })
+        }
+      })
+    )
+  })
+  return withFormat(batched, text({ template: "{msg} {metadata} {cause}" }))
+}

@@ -1,0 +1,89 @@
+import * as fs from "node:fs"
+import { pipeline } from "node:stream/promises"
+import { promisify } from "node:util"
+import * as zlib from "node:zlib"
+import { type Disk, hasCode, type OpenMode } from "../../runtime/file/Disk.js"
+import { locate } from "./locate.js"
+import { isDead, owner } from "./owner.js"
+import { denoMkdirSync } from "./permissions.js"
+import { sleep } from "./sleep.js"
+
+const { O_APPEND, O_CREAT, O_EXCL, O_NONBLOCK = 0, O_RDONLY, O_TRUNC, O_WRONLY } = fs.constants
+// Without O_NONBLOCK, opening a named pipe that nobody reads would hang.
+const APPEND = O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK
+const FLAGS: { readonly [M in OpenMode]: number } = {
+  read: O_RDONLY,
+  append: APPEND,
+  create: APPEND | O_EXCL,
+  truncate: APPEND | O_TRUNC
+}
+
+const CHUNK = 256 * 1024
+const MAY_BE_MISSING = { throwIfNoEntry: false } as const
+
+/** Node's file streams close their descriptor when they fail, and these belong to the caller. */
+const gzip = async (from: number, to: number): Promise<void> => {
+  const [read, write] = [promisify(fs.read), promisify(fs.write)]
+  await pipeline(
+    async function* () {
+      for (let position = 0; ; ) {
+        const { buffer, bytesRead } = await read(from, new Uint8Array(CHUNK), 0, CHUNK, position)
+        if (bytesRead === 0) return
+        position += bytesRead
+        yield buffer.subarray(0, bytesRead)
+      }
+    },
+    zlib.createGzip({ chunkSize: CHUNK / 4 }),
+    async (chunks: AsyncIterable<Uint8Array>) => {
+      for await (const chunk of chunks) {
+        for (let at = 0; at < chunk.length; ) at += (await write(to, chunk, at, chunk.length - at)).bytesWritten
+      }
+    }
+  )
+  // The plain file is deleted next, so the archive has to be on the device.
+  await promisify(fs.fsync)(to)
+}
+
+export const nodeDisk: Disk = {
+  locate,
+  open: (path, mode, permissions) => fs.openSync(path, FLAGS[mode], permissions),
+  write: (fd, bytes, offset, length) => fs.writeSync(fd, bytes, offset, length),
+  read: (fd, into, position) => fs.readSync(fd, into, 0, into.length, position),
+  close: (fd) => fs.closeSync(fd),
+  sync: (fd) => fs.fdatasyncSync(fd),
+  setModified: (fd, millis) => fs.futimesSync(fd, millis / 1000, millis / 1000),
+  stat: (path) => fs.statSync(path, MAY_BE_MISSING),
+  statOpen: (fd) => fs.fstatSync(fd),
+  list: (folder) => fs.readdirSync(folder),
+  rename: (from, to) => fs.renameSync(from, to),
+  remove: (path) => fs.unlinkSync(path),
+  makeFolder: (path) => void (denoMkdirSync ?? fs.mkdirSync)(path, { recursive: true }),
+  removeFolder: (path) => fs.rmdirSync(path),
+  syncFolder: (path) => {
+    let fd: number | undefined
+    try {
+      fd = fs.openSync(path, O_RDONLY)
+      fs.fsyncSync(fd)
+    } catch (error) {
+      // Windows, and some file systems, have no such thing.
+      if (!hasCode(error, "EISDIR", "EPERM", "EINVAL", "ENOTSUP")) throw error
+    } finally {
+      if (fd !== undefined) fs.closeSync(fd)
+    }
+  },
+  gzip: (from, to, done) =>
+    void gzip(from, to).then(
+      () => done(undefined),
+      (cause) => done({ cause })
+    ),
+  gunzipStart: (bytes) => {
+    try {
+      return zlib.gunzipSync(bytes, { finishFlush: zlib.constants.Z_SYNC_FLUSH })
+    } catch {
+      return undefined
+    }
+  },
+  owner,
+  isDead,
+  sleep
+}

@@ -1,0 +1,38 @@
+import { readlinkSync, realpathSync } from "node:fs"
+import { basename, dirname, join, resolve } from "node:path"
+import type { Location, Place } from "../../runtime/file/Disk.js"
+import { mayLookAt } from "./permissions.js"
+
+const MAX_LINKS = 8
+const STANDARD = /^\/(?:dev\/std(out|err)|(?:dev|proc\/self)\/fd\/([12]))$/
+
+const attempt = (look: (path: string) => string, path: string): string | undefined => {
+  try {
+    return mayLookAt(path) ? look(path) : undefined
+  } catch {
+    return undefined
+  }
+}
+
+const placeOf = (path: string): Place => ({ folder: dirname(path), name: basename(path) })
+
+/** For a folder that is yet to be made, by way of its nearest parent. */
+const realFolder = (folder: string): string =>
+  attempt(realpathSync.native, folder) ??
+  (dirname(folder) === folder ? folder : join(realFolder(dirname(folder)), basename(folder)))
+
+export const locate = (given: string): Location => {
+  const path = resolve(given)
+  let followed = path
+  // One link at a time, to stop at /dev/stdout: images for containers link their log files to it.
+  for (let links = 0; links < MAX_LINKS && !STANDARD.test(followed); links++) {
+    const target = attempt(readlinkSync, followed)
+    if (target === undefined) break
+    followed = resolve(realFolder(dirname(followed)), target)
+  }
+  const [, word, number] = STANDARD.exec(followed) ?? []
+  const standard = word === "out" || number === "1" ? "stdout" : word === "err" || number === "2" ? "stderr" : undefined
+  const place = placeOf(followed)
+  const real = standard === undefined ? { ...place, folder: realFolder(place.folder) } : place
+  return { ...placeOf(path), followed: place, real, standard }
+}

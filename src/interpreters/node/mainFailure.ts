@@ -1,0 +1,69 @@
+/** Logs how a main program failed. */
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import type * as Layer from "effect/Layer"
+import { NO_ANNOTATIONS } from "../../encode/annotations.js"
+import { makeValue } from "../../internal/value.js"
+import * as Level from "../../Level.js"
+import type { Logger } from "../../Logger.js"
+import { Caller, OFF } from "../../runtime/call/Routes.js"
+import { Logging } from "../../runtime/entry/layer.js"
+import { openLogging } from "../../runtime/entry/open.js"
+import type { LoggerList } from "../../runtime/lifecycle/assemble.js"
+import { fromDestination } from "../../Stream/model.js"
+import { forkChild, isInterruptedOnly } from "../../seam/effects.js"
+import { nodeHost } from "./host.js"
+
+/** Passes the limiters by, and at the level Critical rises to it: a failure is not to go unsaid. */
+const logFailure = ({ runtime }: Logging, loggers: LoggerList, cause: unknown): void => {
+  const caller = new Caller(runtime.routes, undefined, NO_ANNOTATIONS)
+  const { threshold } = caller.current()
+  if (threshold === OFF) logToStderr(loggers, "The program failed:", cause)
+  runtime.calls.deliver(caller, {
+    msg: "The program failed",
+    metadata: [],
+    level: threshold > Level.rank("Error") ? "Critical" : "Error",
+    logger: caller.loggerName,
+    timestamp: runtime.host.time.now(),
+    annotations: caller.annotations(NO_ANNOTATIONS),
+    cause
+  })
+}
+
+/** With no stream to be had, it goes to stderr, through those of the first logger's transformers that need no set-up. */
+const logToStderr = ([first]: LoggerList, msg: string, cause: unknown): void => {
+  const spare: Logger<unknown, unknown> = makeValue("Logger", {
+    ...first,
+    level: "Error",
+    enabled: true,
+    monitors: [],
+    filters: [],
+    transformers: first.transformers.filter(({ part }) => part._tag === "Ready"),
+    streams: [fromDestination({ _tag: "Console", to: "stderr", bufferSize: 0 })]
+  })
+  const log = openLogging([spare], nodeHost(false), undefined)
+  log.error(msg, cause)
+  log.close()
+}
+
+export const withFailureLogged = (
+  program: Effect.Effect<unknown, unknown, Logging>,
+  loggers: LoggerList,
+  layer: Layer.Layer<Logging, unknown>
+): Effect.Effect<unknown, unknown> => {
+  let isOpen = false
+  return Effect.flatMap(Logging, (logging) => {
+    isOpen = true
+    const logged = Effect.onError(program, (cause) =>
+      Effect.sync(() => isInterruptedOnly(cause) || logFailure(logging, loggers, cause))
+    )
+    // In a fiber of its own, so that the fibers that it forks end, and log their last, before the logger closes.
+    const life = forkChild(Effect.interruptible(Effect.exit(logged)))
+    return Effect.flatten(Effect.acquireUseRelease(life, Fiber.join, Fiber.interrupt))
+  }).pipe(
+    Effect.provide(layer),
+    Effect.onError((cause) =>
+      Effect.sync(() => isOpen || isInterruptedOnly(cause) || logToStderr(loggers, "Logging could not start:", cause))
+    )
+  )
+}

@@ -1,0 +1,65 @@
+/** All that is outside a runtime, in memory. Each Layer has its own, so tests can run side by side. */
+
+import * as Effect from "effect/Effect"
+import { snapshot } from "../../encode/snapshot.js"
+import type { Fork, Time } from "../../internal/contracts.js"
+import type { LogRecord } from "../../Record.js"
+import type { Timers } from "../../runtime/host/Host.js"
+import { atNextMicrotask, contextStore } from "../../runtime/host/portable.js"
+import type { ConsolePort } from "../../runtime/sinks/console.js"
+import { makeLocals } from "../../runtime/sinks/files.js"
+import type { Platform } from "../../runtime/sinks/Sink.js"
+import { MemoryDisk } from "./MemoryDisk.js"
+
+export interface LayerOptions {
+  /** The environment variables. None by default, so that the machine's do not change a test. */
+  readonly env?: { readonly [name: string]: string | undefined } | undefined
+  /** The command line's arguments. None by default. */
+  readonly args?: ReadonlyArray<string> | undefined
+}
+
+/** What the test runner's own runtime tells, if it is one that has a `process`. */
+const server: Partial<NodeJS.Process> = globalThis.process ?? {}
+
+const timersOn = (fork: Fork): Timers => ({
+  after: (millis, run) => fork(Effect.sleep(millis), (exit) => exit._tag === "Success" && run()),
+  soon: atNextMicrotask
+})
+
+export class MemoryHost {
+  readonly disk: MemoryDisk
+  readonly console = { stdout: "", stderr: "" }
+  readonly records = new Map<string, Array<LogRecord>>()
+  readonly ports: Platform
+
+  constructor(options: LayerOptions, time: Time, fork: Fork) {
+    this.disk = new MemoryDisk(() => time.now())
+    const utf8 = new TextDecoder("utf-8", { ignoreBOM: true })
+    const console: ConsolePort = {
+      write: (to, bytes, offset, length) => {
+        this.console[to] += utf8.decode(bytes.subarray(offset, offset + length))
+        return length
+      },
+      isTerminal: () => false
+    }
+    this.ports = {
+      timers: timersOn(fork),
+      locals: makeLocals(console, this.disk),
+      stderr: (line) => {
+        this.console.stderr += `${line}\n`
+      },
+      env: (name) => options.env?.[name],
+      args: options.args ?? [],
+      watch: () => () => {},
+      makeContext: contextStore,
+      uptime: () => 0,
+      heapUsed: () => server.memoryUsage?.().heapUsed,
+      activeOps: () => server.getActiveResourcesInfo?.().length,
+      observe: (stream, record) => {
+        const seen = this.records.get(stream) ?? []
+        this.records.set(stream, seen)
+        seen.push(snapshot(record))
+      }
+    }
+  }
+}

@@ -1,0 +1,78 @@
+/** The ports of a page, a worker or an edge runtime: no disk, no environment, and a console that takes text. */
+import * as Effect from "effect/Effect"
+import { LogError } from "../../Errors.js"
+import type { Level } from "../../Level.js"
+import type { Cancel, Lifecycle } from "../../runtime/host/Host.js"
+import { atNextMicrotask, contextStore } from "../../runtime/host/portable.js"
+import { MAX_DELAY } from "../../runtime/host/tasks.js"
+import { CustomSink } from "../../runtime/sinks/CustomSink.js"
+import type { Locals, Platform } from "../../runtime/sinks/Sink.js"
+
+type Method = "debug" | "info" | "warn" | "error"
+
+// `console.trace` would add a stack to each line.
+const METHODS: { readonly [L in Level]: Method } = {
+  Trace: "debug",
+  Debug: "debug",
+  Info: "info",
+  Warn: "warn",
+  Error: "error",
+  Critical: "error"
+}
+
+/** The first argument is a format, in which a user's `%c` or `%%` would not stay text. */
+const print = (method: Method, line: string): void =>
+  line.includes("%") ? console[method]("%s", line) : console[method](line)
+
+const locals: Locals = () => (context) => {
+  const { name, stream } = context
+  const { destination, path } = stream
+  if (destination._tag !== "Console") {
+    const message = `Cannot open ${path}: WebLogging has no files. Use NodeLogging, or a console, batched or OTLP stream`
+    return Effect.fail(new LogError({ stage: "open", stream: name, path, message }))
+  }
+  const methodOf = (level: Level): Method => (destination.to === "stderr" ? "error" : (METHODS[level] ?? "error"))
+  return Effect.succeed(new CustomSink({ write: ({ level }, line) => print(methodOf(level), line) }, context))
+}
+
+/** A hidden page may be ended with no further event, and may as well come back. */
+const watch = (runtime: Lifecycle): Cancel => {
+  const page: Document | undefined = globalThis.document
+  if (page === undefined) return () => {}
+  const flush = (): void => void runtime.flush()
+  const flushIfHidden = (): void => (page.visibilityState === "hidden" ? flush() : undefined)
+  page.addEventListener("visibilitychange", flushIfHidden)
+  globalThis.addEventListener?.("pagehide", flush)
+  return () => {
+    page.removeEventListener("visibilitychange", flushIfHidden)
+    globalThis.removeEventListener?.("pagehide", flush)
+  }
+}
+
+export const webHost: Platform = {
+  timers: {
+    after: (millis, run) => {
+      const timer = setTimeout(run, Math.min(millis, MAX_DELAY))
+      // For code that is also run on a server.
+      timer.unref?.()
+      return () => clearTimeout(timer)
+    },
+    // Timers are slowed down in a hidden page.
+    soon: atNextMicrotask
+  },
+  locals,
+  stderr: (line) => {
+    try {
+      print("error", line)
+    } catch {
+      // There is nowhere else to say it.
+    }
+  },
+  env: () => undefined,
+  args: [],
+  watch,
+  makeContext: contextStore,
+  uptime: () => performance.now(),
+  heapUsed: () => undefined,
+  activeOps: () => undefined
+}

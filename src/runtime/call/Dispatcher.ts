@@ -1,0 +1,155 @@
+/** One log call, from the level to the logger's channel. It is synchronous, and never throws. */
+
+import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
+import { UNREADABLE } from "../../encode/view.js"
+import type { Time } from "../../internal/contracts.js"
+import type { Limiter } from "../../internal/limiter.js"
+import * as Level from "../../Level.js"
+import type { Annotations, LogRecord } from "../../Record.js"
+import type { ContextStore, Host } from "../host/Host.js"
+import { kindOf } from "../host/Reporter.js"
+import type { Wait } from "../host/tasks.js"
+import type { RunningLogger } from "../pipeline/RunningLogger.js"
+import type { FlightRecorder } from "./FlightRecorder.js"
+import { Limiters } from "./Limiters.js"
+import { type Caller, OFF } from "./Routes.js"
+
+/** What a fiber adds to the calls that are made in it. */
+export interface CallContext {
+  readonly time: Time
+  readonly annotations: Annotations
+  readonly recorder: FlightRecorder | undefined
+  /** Adds the cause, log spans and trace ids, if there are any. */
+  complete(record: LogRecord, cause: unknown): LogRecord
+}
+
+/** Calls inside one another, from callbacks and getters. */
+const MAX_DEPTH = 4
+/** Calls at the third level or deeper, inside one outermost call. Without it a few getters could fan out for hours. */
+const MAX_DEEP_CALLS = 256
+const ERROR = 4
+// Elements of a frozen array are slower to read.
+const LEVELS = [...Level.all]
+
+/** What a call returns when it is stopped. */
+export const unevaluated = (msg: unknown): unknown => (typeof msg === "function" ? undefined : msg)
+
+export class Dispatcher {
+  isClosed = false
+  private depth = 0
+  private deepCalls = 0
+  private context: ContextStore | undefined = undefined
+  private readonly limiters = new Limiters()
+  private readonly time: Time
+
+  constructor(private readonly host: Host) {
+    this.time = host.time
+  }
+
+  call(
+    caller: Caller,
+    limiters: ReadonlyArray<Limiter>,
+    rank: number,
+    msg: unknown,
+    metadata: ReadonlyArray<unknown>,
+    context?: CallContext,
+    cause?: unknown
+  ): unknown {
+    const { channel, threshold } = caller.current()
+    const recorder = context?.recorder
+    if (rank < threshold && (threshold === OFF || !recorder?.wants(rank))) return unevaluated(msg)
+    const time = context === undefined ? this.time : context.time
+    const own = channel.logger.limiters
+    if (own.length > 0 && !channel.limiters.pass(own, rank, time)) return unevaluated(msg)
+    if (limiters.length > 0 && !this.limiters.pass(limiters, rank, time)) return unevaluated(msg)
+    if (!this.enter(channel)) return unevaluated(msg)
+    let result = msg
+    try {
+      let shown = msg
+      if (typeof msg === "function") {
+        result = undefined
+        try {
+          shown = result = msg()
+        } catch (thrown) {
+          shown = UNREADABLE
+          channel.report({ stage: "call", cause: thrown, message: `A lazy message threw ${kindOf(thrown)}` })
+        }
+      }
+      let record: LogRecord = {
+        msg: shown,
+        metadata,
+        level: LEVELS[rank],
+        logger: caller.loggerName,
+        timestamp: time.now(),
+        annotations: caller.annotations(context?.annotations ?? this.context?.getStore() ?? NO_ANNOTATIONS)
+      }
+      if (context !== undefined) record = context.complete(record, cause)
+      if (rank < threshold) recorder?.keep(record, rank, (kept) => this.deliver(caller, kept))
+      else {
+        if (rank >= ERROR) recorder?.dump()
+        channel.accept(record, rank, this.depth > 1)
+      }
+    } catch (thrown) {
+      this.failed(channel, thrown)
+    } finally {
+      this.depth--
+    }
+    return result
+  }
+
+  /** Writes a finished record, whatever the logger's level and limiters say. */
+  deliver(caller: Caller, record: LogRecord): void {
+    const { channel, threshold } = caller.current()
+    if (threshold === OFF || !this.enter(channel)) return
+    try {
+      // It may come in the middle of a call, and is not to overtake a repeat that is held back.
+      channel.endRun()
+      channel.accept(record, Level.rank(record.level), true)
+    } catch (thrown) {
+      this.failed(channel, thrown)
+    } finally {
+      this.depth--
+    }
+  }
+
+  private enter(channel: RunningLogger): boolean {
+    if (this.depth === 0 && !this.isClosed) this.deepCalls = 0
+    else if (this.isClosed || this.depth >= MAX_DEPTH || (this.depth > 1 && this.deepCalls++ >= MAX_DEEP_CALLS)) {
+      // The report may lead to yet another call.
+      this.depth++
+      try {
+        channel.refuse(this.isClosed ? "the logger is closed" : "log calls are nested too deeply")
+      } finally {
+        this.depth--
+      }
+      return false
+    }
+    this.depth++
+    return true
+  }
+
+  /** Every callback has a guard of its own, so this is for the caller's stack or the heap running out. */
+  private failed(channel: RunningLogger, cause: unknown): void {
+    try {
+      channel.report({ stage: "call", cause, message: `A log call failed with ${kindOf(cause)}` })
+    } catch {
+      // There is no stack left to say it with.
+    }
+  }
+
+  withContext<A>(annotations: Annotations, fn: () => A): A {
+    if (this.isClosed) return fn()
+    this.context ??= this.host.ports.makeContext()
+    return this.context.run(mergeAnnotations(this.context.getStore() ?? NO_ANNOTATIONS, annotations), fn)
+  }
+
+  /** Ends when no call is under way: a callback may close or reconfigure the logger that is calling it. */
+  idle(): Wait {
+    return this.depth > 0 ? Promise.resolve() : undefined
+  }
+
+  close(): void {
+    this.isClosed = true
+    this.context?.disable()
+  }
+}

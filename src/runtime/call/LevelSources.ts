@@ -1,0 +1,76 @@
+/** The level of a name, from all the places that can set one. */
+import { BoundedMap } from "../../internal/BoundedMap.js"
+import { type LevelList, parseLevelList } from "../../internal/levels.js"
+import * as Level from "../../Level.js"
+import type { Logger } from "../../Logger.js"
+import type { Ports } from "../host/Host.js"
+
+const MAX_OVERRIDES = 4096
+
+/** The entry of a name, else of its nearest dotted ancestor. */
+export const nearest = <A>(table: { get(name: string): A | undefined }, name: string): A | undefined => {
+  for (let end = name.length; end > 0; end = name.lastIndexOf(".", end - 1)) {
+    const found = table.get(name.slice(0, end))
+    if (found !== undefined) return found
+  }
+  return undefined
+}
+
+/** A setting made at run time, for all names or by name. */
+export class Override<A> {
+  private general: A | undefined = undefined
+  private readonly byName = new BoundedMap<string, A>(MAX_OVERRIDES)
+
+  set(name: string | undefined, value: A): void {
+    if (name === undefined) this.general = value
+    else this.byName.set(name, value)
+  }
+
+  get(name: string, loggerName: string): A | undefined {
+    return nearest(this.byName, name) ?? nearest(this.byName, loggerName) ?? this.general
+  }
+}
+
+export interface ChosenLevel {
+  readonly level: Level.Level
+  readonly source: string
+}
+
+const fromArguments = (args: ReadonlyArray<string>): string | undefined =>
+  args.map((arg) => /^(?:--)?minLogLevel=(.*)$/s.exec(arg)?.[1]).findLast((value) => value !== undefined)
+
+export class LevelSources {
+  readonly override = new Override<Level.Level>()
+  /** Strongest first. */
+  private readonly outside: ReadonlyArray<LevelList & { readonly source: string }>
+
+  constructor(ports: Ports) {
+    const read = (source: string, text: string | undefined): LevelList & { readonly source: string } => ({
+      source,
+      ...parseLevelList(text ?? "")
+    })
+    this.outside = [
+      read("the minLogLevel argument", fromArguments(ports.args)),
+      read("LOG_LEVEL", ports.env("LOG_LEVEL")),
+      read("OPTIC_MIN_LEVEL", ports.env("OPTIC_MIN_LEVEL"))
+    ]
+  }
+
+  /** What to say of the entries that name no level, if there are any. */
+  get notice(): string | undefined {
+    const skipped = this.outside.flatMap(({ source, unknown }) => unknown.map((entry) => `"${entry}" in ${source}`))
+    if (skipped.length === 0) return undefined
+    return `Skipped the unknown level ${skipped.join(", ")}; the levels are ${Level.all.join(", ")}`
+  }
+
+  choose(name: string, logger: Logger<unknown, unknown>): ChosenLevel {
+    const set = this.override.get(name, logger.name)
+    if (set !== undefined) return { level: set, source: "setLevel" }
+    if (logger.level !== undefined) return { level: logger.level, source: "code" }
+    for (const { byName, level: general, source } of this.outside) {
+      const level = nearest(byName, name) ?? nearest(byName, logger.name) ?? general
+      if (level !== undefined) return { level, source }
+    }
+    return { level: "Debug", source: "the default" }
+  }
+}

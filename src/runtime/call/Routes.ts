@@ -1,0 +1,100 @@
+/** Which logger a name leads to, and from what level on. */
+import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
+import * as Level from "../../Level.js"
+import type { Annotations } from "../../Record.js"
+import type { RunningLogger } from "../pipeline/RunningLogger.js"
+import { type LevelSources, nearest, Override } from "./LevelSources.js"
+
+/** Shared by all names that have this logger and level, so that names without number take no memory. */
+export interface Route {
+  readonly channel: RunningLogger
+  /** The least rank that passes, or `OFF`, or `STALE`. So a call below the level is one comparison. */
+  threshold: number
+}
+
+/** Lets every call through to where the route is looked up again. */
+const STALE = -1
+export const OFF = 6
+
+export class Routes {
+  private readonly enabled = new Override<boolean>()
+  private routes: Array<Route> = []
+  private channels: ReadonlyArray<RunningLogger> = []
+  private byName: ReadonlyMap<string, RunningLogger> = new Map()
+
+  constructor(private readonly levels: LevelSources) {}
+
+  /** Without a name, the route of the first logger. */
+  get(asked: string | undefined): Route {
+    const name = asked ?? this.channels[0].logger.name
+    const channel = nearest(this.byName, name) ?? this.channels[0]
+    const isEnabled = this.enabled.get(name, channel.logger.name) ?? channel.logger.enabled
+    const threshold = isEnabled ? Level.rank(this.levels.choose(name, channel.logger).level) : OFF
+    const known = this.routes.find((route) => route.channel === channel && route.threshold === threshold)
+    return known ?? this.routes[this.routes.push({ channel, threshold }) - 1]
+  }
+
+  use(channels: ReadonlyArray<RunningLogger>): void {
+    this.channels = channels
+    this.byName = new Map(channels.map((channel) => [channel.logger.name, channel]))
+    this.forget()
+  }
+
+  setLevel(name: string | undefined, level: Level.Level): void {
+    this.levels.override.set(name, level)
+    this.forget()
+  }
+
+  setEnabled(name: string | undefined, enabled: boolean): void {
+    this.enabled.set(name, enabled)
+    this.forget()
+  }
+
+  private forget(): void {
+    for (const route of this.routes) route.threshold = STALE
+    this.routes = []
+  }
+}
+
+/** Who logs: a name and a child's annotations, with what was last worked out for them. */
+export class Caller {
+  private bound: Annotations | undefined = undefined
+  private lastContext: Annotations = NO_ANNOTATIONS
+  private lastMerged: Annotations = NO_ANNOTATIONS
+
+  constructor(
+    private readonly routes: Routes,
+    readonly name: string | undefined,
+    readonly own: Annotations,
+    /** A child is given its parent's. */
+    public route: Route = routes.get(name)
+  ) {}
+
+  /** What its records carry as `logger`. */
+  get loggerName(): string {
+    return this.name ?? this.route.channel.logger.name
+  }
+
+  current(): Route {
+    if (this.route.threshold === STALE) {
+      this.route = this.routes.get(this.name)
+      this.bound = undefined
+      this.lastContext = NO_ANNOTATIONS
+    }
+    return this.route
+  }
+
+  /** `context` is frozen. The result is the same object while it is, which lets the encoder reuse its bytes. */
+  annotations(context: Annotations): Annotations {
+    this.bound ??= over(this.route.channel.logger.annotations, this.own)
+    if (context === NO_ANNOTATIONS) return this.bound
+    if (context !== this.lastContext) {
+      this.lastMerged = over(this.bound, context)
+      this.lastContext = context
+    }
+    return this.lastMerged
+  }
+}
+
+const over = (base: Annotations, added: Annotations): Annotations =>
+  base === NO_ANNOTATIONS ? added : mergeAnnotations(base, added)

@@ -1,0 +1,129 @@
+/** Log calls as Effects. They go straight to the fiber's runtime, or to Effect's own logger if it has none. */
+
+import * as Effect from "effect/Effect"
+import type * as Exit from "effect/Exit"
+import { UNREADABLE } from "../../encode/view.js"
+import type { Time } from "../../internal/contracts.js"
+import type { Limiter } from "../../internal/limiter.js"
+import type { ProfilerOptions, Range } from "../../Profiler.js"
+import type { Annotations } from "../../Record.js"
+import { isInterruptedOnly } from "../../seam/effects.js"
+import { effectLog, withFiberState } from "../../seam/fiber.js"
+import { unevaluated } from "../call/Dispatcher.js"
+import { Limiters, NO_LIMITERS } from "../call/Limiters.js"
+import { Marks, type Measure, measureOf } from "../call/Marks.js"
+import { Caller } from "../call/Routes.js"
+import type { LogRuntime } from "../lifecycle/LogRuntime.js"
+import { contextOf, type FiberContext } from "./FiberContext.js"
+
+/** The state of calls that are made with no Layer. */
+let stray: { readonly limiters: Limiters; readonly marks: Marks } | undefined
+
+const strayState = (time: Time): NonNullable<typeof stray> => {
+  const unknown = (): undefined => undefined
+  stray ??= {
+    limiters: new Limiters(),
+    marks: new Marks({ uptime: () => performance.now(), heapUsed: unknown, activeOps: unknown }, time)
+  }
+  return stray
+}
+
+const outcomeOf = (exit: Exit.Exit<unknown, unknown>): string =>
+  exit._tag === "Success" ? "success" : isInterruptedOnly(exit.cause) ? "interrupted" : "failure"
+
+/** A name and a child's annotations, which may be made before any runtime exists. */
+export class FiberCaller {
+  private bound: { readonly runtime: LogRuntime; readonly caller: Caller } | undefined = undefined
+
+  constructor(
+    readonly name: string | undefined,
+    readonly own: Annotations
+  ) {}
+
+  private callerIn(runtime: LogRuntime): Caller {
+    if (this.bound?.runtime !== runtime)
+      this.bound = { runtime, caller: new Caller(runtime.routes, this.name, this.own) }
+    return this.bound.caller
+  }
+
+  call(
+    limiters: ReadonlyArray<Limiter>,
+    rank: number,
+    msg: unknown,
+    metadata: ReadonlyArray<unknown>
+  ): Effect.Effect<unknown> {
+    return withFiberState((state) => {
+      const context = contextOf(state)
+      const { runtime } = context
+      if (rank < context.minimum) return Effect.succeed(unevaluated(msg))
+      if (runtime === undefined) return this.withoutLayer(context, limiters, rank, msg, metadata)
+      return Effect.succeed(runtime.calls.call(this.callerIn(runtime), limiters, rank, msg, metadata, context))
+    })
+  }
+
+  private withoutLayer(
+    context: FiberContext,
+    limiters: ReadonlyArray<Limiter>,
+    rank: number,
+    msg: unknown,
+    metadata: ReadonlyArray<unknown>
+  ): Effect.Effect<unknown> {
+    if (!strayState(context.time).limiters.pass(limiters, rank, context.time)) return Effect.succeed(unevaluated(msg))
+    let result = unevaluated(msg)
+    let shown = msg
+    try {
+      if (typeof msg === "function") shown = result = msg()
+    } catch {
+      shown = UNREADABLE
+    }
+    const annotations = {
+      ...(this.name === undefined ? {} : { logger: this.name }),
+      ...this.own,
+      ...context.annotations
+    }
+    // Effect's loggers can throw on a value, and a call never fails its fiber.
+    return Effect.as(Effect.exit(Effect.annotateLogs(effectLog(rank, [shown, ...metadata]), annotations)), result)
+  }
+
+  isEnabled(rank: number): Effect.Effect<boolean> {
+    return withFiberState((state) => {
+      const { runtime, minimum } = contextOf(state)
+      return Effect.succeed(
+        rank >= minimum && (runtime === undefined || rank >= this.callerIn(runtime).current().threshold)
+      )
+    })
+  }
+
+  private profile<A, E, R>(
+    use: (marks: Marks, options: ProfilerOptions, time: Time) => Effect.Effect<A, E, R>
+  ): Effect.Effect<A, E, R> {
+    return withFiberState((state) => {
+      const { runtime, time } = contextOf(state)
+      if (runtime === undefined) return use(strayState(time).marks, {}, time)
+      return use(runtime.marks, this.callerIn(runtime).current().channel.logger.profiler, time)
+    })
+  }
+
+  private report(measure: Measure | undefined): Effect.Effect<void> {
+    if (measure === undefined) return Effect.void
+    return Effect.asVoid(this.call(NO_LIMITERS, measure.rank, measure.msg, measure.metadata))
+  }
+
+  mark(label: string): Effect.Effect<void> {
+    return this.profile((marks, options, time) => Effect.succeed(marks.mark(label, options, time)))
+  }
+
+  measure(first: Range | string | undefined, second: string | undefined): Effect.Effect<void> {
+    return this.profile((marks, options, time) => this.report(marks.measure(first, second, options, time)))
+  }
+
+  timed<A, E, R>(effect: Effect.Effect<A, E, R>, label: string): Effect.Effect<A, E, R> {
+    return this.profile((marks, options, time) => {
+      if (options.enabled === false) return effect
+      const start = marks.take("start", options, time)
+      return Effect.onExit(effect, (exit) =>
+        this.report(measureOf(start, marks.take("end", options, time), label, options, { outcome: outcomeOf(exit) }))
+      )
+    })
+  }
+}

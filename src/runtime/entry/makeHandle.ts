@@ -1,0 +1,113 @@
+/** The `Handle` of a runtime. Its methods are closures, so that they work detached. */
+import * as Cause from "effect/Cause"
+import type * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
+import type { Call, Calls, Handle, Logged } from "../../Handle.js"
+import { checkLevel } from "../../internal/levels.js"
+import { everyLimiter, type Limiter, timeLimiter } from "../../internal/limiter.js"
+import * as Options from "../../internal/options.js"
+import * as Level from "../../Level.js"
+import type { Range } from "../../Profiler.js"
+import { unevaluated } from "../call/Dispatcher.js"
+import { NO_LIMITERS } from "../call/Limiters.js"
+import { Caller } from "../call/Routes.js"
+import { checkLoggers } from "../lifecycle/assemble.js"
+import type { LogRuntime } from "../lifecycle/LogRuntime.js"
+
+/** A level that is none is logged as an error: a call neither throws nor vanishes. */
+export const rankOf = (level: Level.Level): number => {
+  const rank = Level.rank(level)
+  return rank >= 0 ? rank : Level.rank(Option.getOrElse(Level.parse(level), (): Level.Level => "Error"))
+}
+
+// Node 20 has the symbol, and older browsers use this stand-in.
+const asyncDispose: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for("Symbol.asyncDispose")
+
+// `unevaluated` and `Dispatcher.call` return what `Logged` describes; the casts below say so.
+const skip = unevaluated as Call
+
+const SILENT: Calls = {
+  trace: skip,
+  debug: skip,
+  info: skip,
+  warn: skip,
+  error: skip,
+  critical: skip,
+  log: (_level, msg) => skip(msg),
+  when: () => SILENT,
+  every: () => SILENT,
+  atMostEvery: () => SILENT
+}
+
+const makeCalls = (runtime: LogRuntime, caller: Caller, limiters: ReadonlyArray<Limiter>): Calls => {
+  const dispatcher = runtime.calls
+  const send = <M>(rank: number, msg: M, ...metadata: ReadonlyArray<unknown>): Logged<M> =>
+    dispatcher.call(caller, limiters, rank, msg, metadata) as Logged<M>
+  // Rest arguments that are only spread again are never made into an array, so a stopped call allocates nothing.
+  const at =
+    (rank: number): Call =>
+    (msg, ...metadata) =>
+      rank < caller.route.threshold ? skip(msg) : send(rank, msg, ...metadata)
+  const calls: Calls = {
+    trace: at(0),
+    debug: at(1),
+    info: at(2),
+    warn: at(3),
+    error: at(4),
+    critical: at(5),
+    log: (level, msg, ...metadata) => send(rankOf(level), msg, ...metadata),
+    when: (condition) => (condition ? calls : SILENT),
+    every: (n, key) => makeCalls(runtime, caller, [...limiters, everyLimiter("every", n, key)]),
+    atMostEvery: (duration, key) => makeCalls(runtime, caller, [...limiters, timeLimiter("atMostEvery", duration, key)])
+  }
+  return calls
+}
+
+export const makeHandle = (
+  runtime: LogRuntime,
+  caller = new Caller(runtime.routes, undefined, NO_ANNOTATIONS)
+): Handle => {
+  const { name, own } = caller
+  const calls = makeCalls(runtime, caller, NO_LIMITERS)
+  const close = async (): Promise<void> => runtime.close()
+  // Spelt out, as a spread would make every child several times dearer.
+  return {
+    trace: calls.trace,
+    debug: calls.debug,
+    info: calls.info,
+    warn: calls.warn,
+    error: calls.error,
+    critical: calls.critical,
+    log: calls.log,
+    when: calls.when,
+    every: calls.every,
+    atMostEvery: calls.atMostEvery,
+    child: (annotations) =>
+      makeHandle(runtime, new Caller(runtime.routes, name, mergeAnnotations(own, annotations), caller.route)),
+    named: (next) => makeHandle(runtime, new Caller(runtime.routes, Options.nonEmpty("named", next), own)),
+    withContext: (annotations, fn) => runtime.calls.withContext(annotations, fn),
+    isEnabled: (level) => rankOf(level) >= caller.current().threshold,
+    mark: (label) => runtime.marks.mark(String(label), caller.current().channel.logger.profiler, runtime.host.time),
+    measure: (first?: Range | string, second?: string) => {
+      const measure = runtime.marks.measure(first, second, caller.current().channel.logger.profiler, runtime.host.time)
+      if (measure !== undefined) runtime.calls.call(caller, NO_LIMITERS, measure.rank, measure.msg, measure.metadata)
+    },
+    setLevel: (level, target = name) =>
+      runtime.routes.setLevel(
+        Options.optional(target, (text) => Options.nonEmpty("setLevel name", text)),
+        checkLevel("setLevel", level)
+      ),
+    setEnabled: (enabled) => runtime.routes.setEnabled(name, Options.boolean("setEnabled", enabled)),
+    reconfigure: (loggers) =>
+      new Promise((resolve, reject) => {
+        // The type of `loggers` has no needs.
+        const configure = runtime.configure(checkLoggers("reconfigure", loggers)) as Effect.Effect<void, unknown>
+        runtime.host.fork(configure, (exit) => (exit._tag === "Success" ? resolve() : reject(Cause.squash(exit.cause))))
+      }),
+    flush: async () => runtime.flush(),
+    close,
+    stats: () => runtime.stats(),
+    [asyncDispose]: close
+  }
+}

@@ -1,0 +1,91 @@
+/** Runs of equal records. */
+
+import { DEFAULT_LIMITS } from "../../encode/rules.js"
+import { snapshot } from "../../encode/snapshot.js"
+import { NO_RULES, Traversal } from "../../encode/Traversal.js"
+import { isObject } from "../../encode/view.js"
+import type { LogRecord } from "../../Record.js"
+import type { Cancel, Timers } from "../host/Host.js"
+import type { StreamPipeline, Ticket } from "./StreamPipeline.js"
+
+/** A copy of what makes records equal. Undefined for one that is too large to compare, which equals no other. */
+const essence = (record: LogRecord): unknown => {
+  const walk = new Traversal("typed", NO_RULES, DEFAULT_LIMITS.maxDepth)
+  const parts = [record.level, record.logger, record.msg, record.metadata, record.annotations, record.cause]
+  const copy = walk.copy(parts, DEFAULT_LIMITS.maxSize, -2)
+  return walk.cut ? undefined : copy
+}
+
+const isSame = (a: unknown, b: unknown): boolean => {
+  if (!isObject(a) || !isObject(b)) return Object.is(a, b)
+  if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false
+  if (a instanceof Date) return Object.is(Number(a), Number(b))
+  if (Array.isArray(a) || a instanceof Uint8Array) {
+    return a.length === b.length && a.every((item: unknown, i: number) => isSame(item, b[i]))
+  }
+  const keys = Object.keys(a)
+  return keys.length === Object.keys(b).length && keys.every((key) => Object.hasOwn(b, key) && isSame(a[key], b[key]))
+}
+
+interface Run {
+  readonly essence: unknown
+  readonly startedAt: number
+  /** For each pipeline, whether it took the first record. */
+  readonly tickets: ReadonlyArray<Ticket>
+  repeats: number
+  lastAt: number
+  second: LogRecord | undefined
+  cancel: Cancel | undefined
+}
+
+export class Dedupe {
+  private run: Run | undefined = undefined
+
+  constructor(
+    private readonly pipelines: ReadonlyArray<StreamPipeline>,
+    private readonly windowMillis: number,
+    private readonly timers: Timers
+  ) {}
+
+  accept(record: LogRecord, rank: number): void {
+    const copy = essence(record)
+    const { run } = this
+    const age = run === undefined ? -1 : record.timestamp - run.startedAt
+    if (run !== undefined && age >= 0 && age < this.windowMillis && copy !== undefined && isSame(run.essence, copy)) {
+      this.repeat(run, record, age)
+      return
+    }
+    this.endRun()
+    const tickets = this.pipelines.map((): Ticket => ({ taken: false }))
+    const at = record.timestamp
+    this.run = { essence: copy, startedAt: at, tickets, repeats: 0, lastAt: at, second: undefined, cancel: undefined }
+    for (const [i, pipeline] of this.pipelines.entries()) pipeline.offer(record, rank, tickets[i])
+  }
+
+  /** The second record stays pending until a third shows that it will not be written. */
+  private repeat(run: Run, record: LogRecord, age: number): void {
+    run.lastAt = record.timestamp
+    run.repeats++
+    for (const { counters } of this.pipelines) {
+      counters.offer()
+      if (run.repeats > 1) counters.settle("deduped", run.repeats === 2 ? 2 : 1)
+    }
+    if (run.repeats > 1) return
+    run.cancel = this.timers.after(this.windowMillis - age, () => this.endRun())
+    run.second = record
+    run.second = snapshot(record)
+  }
+
+  endRun(): void {
+    const { run } = this
+    this.run = undefined
+    if (run?.second === undefined) return
+    run.cancel?.()
+    const { level, logger, annotations } = run.second
+    const msg = `  ^-- last log repeated ${run.repeats} additional times`
+    for (const [i, pipeline] of this.pipelines.entries()) {
+      if (run.repeats === 1) pipeline.follow(run.tickets[i], run.second)
+      else pipeline.summarize(run.tickets[i], { msg, metadata: [], level, logger, timestamp: run.lastAt, annotations })
+    }
+  }
+}

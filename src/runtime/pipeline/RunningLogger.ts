@@ -1,0 +1,80 @@
+/** A logger while it runs: its monitors, its dedupe and its pipelines. */
+import type { Logger } from "../../Logger.js"
+import type { Watch } from "../../Monitor.js"
+import type { LogRecord } from "../../Record.js"
+import { Limiters } from "../call/Limiters.js"
+import type { Timers } from "../host/Host.js"
+import { kindOf, type Report } from "../host/Reporter.js"
+import { isThenable } from "../host/tasks.js"
+import { Backlog } from "./Backlog.js"
+import { Dedupe } from "./Dedupe.js"
+import type { StreamPipeline } from "./StreamPipeline.js"
+
+export class RunningLogger {
+  readonly limiters = new Limiters()
+  private dedupe: Dedupe | undefined
+  private monitors: ReadonlyArray<Watch> = []
+  /** Until the monitors are set up. */
+  private backlog: Backlog | undefined = new Backlog()
+  private readonly isWatched: boolean
+
+  constructor(
+    readonly logger: Logger<unknown, unknown>,
+    readonly pipelines: ReadonlyArray<StreamPipeline>,
+    readonly report: Report,
+    timers: Timers
+  ) {
+    this.dedupe = logger.dedupeMillis === undefined ? undefined : new Dedupe(pipelines, logger.dedupeMillis, timers)
+    this.isWatched = logger.monitors.length > 0
+  }
+
+  start(monitors: ReadonlyArray<Watch>): void {
+    const { backlog } = this
+    this.monitors = monitors
+    this.backlog = undefined
+    backlog?.release()
+  }
+
+  /** A call from inside another one passes dedupe by, which is then in the middle of a step. */
+  accept(record: LogRecord, rank: number, isNested: boolean): void {
+    if (this.isWatched) this.watch(record)
+    const { dedupe, pipelines } = this
+    if (dedupe !== undefined && !isNested) dedupe.accept(record, rank)
+    else for (let i = 0; i < pipelines.length; i++) pipelines[i].offer(record, rank)
+  }
+
+  /** Counts a call that could not be taken. */
+  refuse(why: string): void {
+    for (const { counters } of this.pipelines) {
+      counters.offer()
+      counters.settle("dropped")
+    }
+    this.report({ stage: "call", message: `A record was dropped: ${why}` })
+  }
+
+  private watch(record: LogRecord): void {
+    if (this.backlog?.hold(record, (kept) => this.watch(kept)) === false) {
+      this.report({ stage: "monitor", message: "A monitor is slow to set up, and misses records" })
+    }
+    const failed = (cause: unknown): void =>
+      this.report({ stage: "monitor", cause, message: `A monitor threw ${kindOf(cause)}` })
+    for (const monitor of this.monitors) {
+      try {
+        const result: unknown = monitor(record)
+        if (isThenable(result)) result.then(undefined, failed)
+      } catch (cause) {
+        failed(cause)
+      }
+    }
+  }
+
+  endRun(): void {
+    this.dedupe?.endRun()
+  }
+
+  /** From now on no record is held back. */
+  exit(): void {
+    this.endRun()
+    this.dedupe = undefined
+  }
+}

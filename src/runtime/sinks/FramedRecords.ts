@@ -1,0 +1,99 @@
+/** A buffer of framed records that are on their way out. */
+import type { Batch } from "../file/Batch.js"
+import { type Counters, UNCOUNTED } from "./Counters.js"
+
+const INITIAL_BYTES = 96 * 1024
+/** A buffer that grew past this for a burst or an outage is given back once it is empty. */
+const MOST_KEPT = 1024 * 1024
+
+export class FramedRecords implements Batch {
+  bytes = new Uint8Array(INITIAL_BYTES)
+  view = new DataView(this.bytes.buffer)
+  /** Bytes of whole records. An encoder writes from here on, and then calls `push`. */
+  length = 0
+  sent = 0
+  first = 0
+  count = 0
+  ends: Array<number> = []
+  times: Array<number> = []
+  private counters: Array<Counters> = []
+
+  constructor(private readonly usualBytes: number) {}
+
+  get start(): number {
+    return this.first === 0 ? 0 : this.ends[this.first - 1]
+  }
+
+  /** Makes room for this many bytes after `length`. */
+  reserve(room: number): void {
+    if (this.length + room > this.bytes.length) this.resize(Math.max(this.length + room, this.bytes.length * 2))
+  }
+
+  private resize(size: number): void {
+    const bytes = new Uint8Array(size)
+    bytes.set(this.bytes.subarray(0, this.length))
+    this.bytes = bytes
+    this.view = new DataView(bytes.buffer)
+  }
+
+  push(end: number, time: number, counters: Counters): void {
+    const i = this.count++
+    this.ends[i] = this.length = end
+    this.times[i] = time
+    this.counters[i] = counters
+  }
+
+  advance(bytes: number): void {
+    const { count, ends, counters } = this
+    const sent = this.sent + bytes
+    let i = this.first
+    while (i < count && ends[i] <= sent) {
+      const from = i++
+      while (i < count && ends[i] <= sent && counters[i] === counters[from]) i++
+      counters[from].settle("written", i - from)
+    }
+    this.sent = sent
+    this.first = i
+  }
+
+  rewind(): void {
+    this.sent = this.start
+  }
+
+  /** Takes the newest records out until the rest fit, and returns how many counted ones went. */
+  dropBeyond(bytes: number, isFinal: boolean): number {
+    let dropped = 0
+    while (this.count > this.first && this.length - this.sent > bytes) {
+      const counters = this.counters[this.count - 1]
+      // The oldest stays if it is half written, or is a notice of loss, which would be lost in silence.
+      if (!isFinal && this.count === this.first + 1 && (this.sent > this.start || counters === UNCOUNTED)) break
+      this.count--
+      this.length = this.count === 0 ? 0 : this.ends[this.count - 1]
+      counters.settle("dropped")
+      if (counters !== UNCOUNTED) dropped++
+    }
+    return dropped
+  }
+
+  /** Forgets the records that were written. */
+  compact(): void {
+    const { first, start } = this
+    if (first === this.count) {
+      this.length = this.sent = this.first = this.count = 0
+      if (this.bytes.length <= MOST_KEPT + 4 * this.usualBytes) return
+      this.resize(INITIAL_BYTES)
+      this.ends = []
+      this.times = []
+      this.counters = []
+    } else if (first > 0) {
+      this.bytes.copyWithin(0, start, this.length)
+      this.ends = this.ends.slice(first, this.count).map((end) => end - start)
+      this.times = this.times.slice(first, this.count)
+      this.counters = this.counters.slice(first, this.count)
+      this.length -= start
+      this.sent -= start
+      this.count -= first
+      this.first = 0
+    }
+  }
+}

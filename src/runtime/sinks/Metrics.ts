@@ -1,0 +1,67 @@
+/** Copies the streams' counts into Effect Metrics, at the end of the turn in which they changed. */
+import type { MakeMetric } from "../../internal/contracts.js"
+import type { Cancel, Timers } from "../host/Host.js"
+import { Counters, type Watcher } from "./Counters.js"
+
+const COUNTS = {
+  offered: "Records that passed the logger's level and limiters",
+  written: "Records written",
+  filtered: "Records stopped by the stream's level or by a filter",
+  deduped: "Records stood for by a repeat notice",
+  dropped: "Records lost",
+  pending: "Records in a buffer or a queue"
+} as const
+
+interface Gauge {
+  readonly count: keyof typeof COUNTS
+  readonly add: (change: number) => void
+  published: number
+}
+
+export class Metrics implements Watcher {
+  due = false
+  private cancel: Cancel | undefined = undefined
+  private readonly gauges = new Map<Counters, ReadonlyArray<Gauge>>()
+
+  constructor(
+    private readonly timers: Timers,
+    private readonly makeMetric: MakeMetric
+  ) {}
+
+  makeTally(stream: string): Counters {
+    const counters = new Counters(stream, this)
+    // The keys of COUNTS are the names of the counts.
+    const gauges = (Object.keys(COUNTS) as Array<Gauge["count"]>).map((count): Gauge => {
+      const kind = count === "pending" ? "gauge" : "counter"
+      const add = this.makeMetric(kind, `logwright_records_${count}`, COUNTS[count], { stream })
+      add(0)
+      return { count, add, published: 0 }
+    })
+    this.gauges.set(counters, gauges)
+    return counters
+  }
+
+  changed(): void {
+    this.due = true
+    this.cancel = this.timers.soon(() => this.publish())
+  }
+
+  publish(): void {
+    this.cancel?.()
+    this.cancel = undefined
+    this.due = false
+    for (const [counters, gauges] of this.gauges) {
+      for (const gauge of gauges) {
+        const value = counters[gauge.count]
+        if (value !== gauge.published) gauge.add(value - gauge.published)
+        gauge.published = value
+      }
+    }
+  }
+
+  /** Publishes, and forgets all other counters. */
+  keepOnly(kept: ReadonlyArray<Counters>): void {
+    this.publish()
+    for (const counters of this.gauges.keys()) if (!kept.includes(counters)) this.gauges.delete(counters)
+  }
+}

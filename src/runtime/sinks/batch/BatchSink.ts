@@ -1,0 +1,240 @@
+/** A batched stream: what is queued, when a batch is due, and how its records are counted. */
+import type { LogRecord } from "../../../Record.js"
+import type { BatchSettings, Packed, SendFailure, Shipper } from "../../../Stream/shipper.js"
+import type { Cancel } from "../../host/Host.js"
+import { kindOf, type Problem } from "../../host/Reporter.js"
+import { until, type Wait, within } from "../../host/tasks.js"
+import { type Counters, countRecords, UNCOUNTED } from "../Counters.js"
+import type { Sink, SinkContext } from "../Sink.js"
+import { Delivery } from "./Delivery.js"
+import { type Entry, Queue } from "./Queue.js"
+import { attemptOf, isInsideSend } from "./send.js"
+
+/** Of the queue's bound, so that it bounds the number of very short records too. */
+const LEAST_WEIGHT = 64
+
+interface Flight {
+  readonly entries: ReadonlyArray<Entry>
+  readonly weight: number
+  readonly delivery: Delivery
+}
+
+export class BatchSink implements Sink {
+  readonly patience: number
+  private readonly queue = new Queue()
+  private flight: Flight | undefined = undefined
+  /** The order of the newest entry. */
+  private newest = 0
+  /** Later entries are echoes, logged by a send or a failure's handler. They start no batch, or it would never end. */
+  private wantedUpTo = 0
+  /** Entries up to this one go without waiting for a full batch. */
+  private dueUpTo = 0
+  private stopTimer: Cancel | undefined = undefined
+  private stopSoon: Cancel | undefined = undefined
+  private waiting: Array<{ readonly upTo: number; readonly done: () => void }> = []
+  /** Records dropped since the last notice of it. */
+  private lost = 0
+  /** What has been reported since the last batch that got through. */
+  private readonly reported = new Set<"overflow" | "retry">()
+  private isPumping = false
+  private hasExited = false
+
+  constructor(
+    private readonly shipper: Shipper<unknown>,
+    private readonly settings: BatchSettings,
+    private readonly context: SinkContext
+  ) {
+    this.patience = settings.drainTimeout
+  }
+
+  write(record: LogRecord, line: string, counters: Counters): void {
+    let packed: Packed<unknown>
+    try {
+      packed = this.shipper.pack(record, line)
+    } catch (cause) {
+      counters.settle("dropped")
+      this.report({ stage: "format", cause, message: `dropped a record that it could not encode (${kindOf(cause)})` })
+      return
+    }
+    const { bytes, item } = packed
+    const weight = Math.max(bytes, packed.weight ?? 0, LEAST_WEIGHT)
+    const { host } = this.context
+    const isEcho = host.aside.role !== undefined || isInsideSend(host)
+    // The loss of an echo brings no notice, which would start a batch.
+    const standsFor = counters === UNCOUNTED ? this.lostToTell(record) : isEcho ? 0 : 1
+    this.admit({ order: ++this.newest, item, bytes, weight, counters, standsFor })
+    if (this.hasExited) this.abandon()
+    else if (!isEcho) this.arm()
+  }
+
+  /** Of one of the runtime's own records. */
+  private lostToTell({ metadata: [figures] }: LogRecord): number {
+    return typeof figures === "object" && figures !== null && "dropped" in figures ? Number(figures.dropped) : 0
+  }
+
+  private admit(entry: Entry): void {
+    const { queue, settings } = this
+    const room = settings.maxPending - (this.flight?.weight ?? 0) - entry.weight
+    let dropped = 0
+    // There is at most one notice for each batch that gets through.
+    const isNotice = entry.counters === UNCOUNTED && entry.standsFor > 0
+    if (!isNotice && settings.overflow === "dropOldest" && room >= 0) {
+      while (queue.weight > room) dropped += this.drop(queue.take(1, 0))
+    }
+    if (isNotice || queue.weight <= room) queue.push(entry)
+    else dropped += this.drop([entry])
+    if (dropped > 0) {
+      const which = settings.overflow === "dropOldest" ? "oldest" : "newest"
+      const message = `has no room in its queue of ${settings.maxPending} bytes; the ${which} records are dropped`
+      this.reportOnce("overflow", { stage: "write", message })
+    }
+  }
+
+  /** Returns how many counted records that was. */
+  private drop(entries: ReadonlyArray<Entry>): number {
+    let counted = 0
+    for (const { standsFor, counters } of entries) {
+      counters.settle("dropped")
+      this.lost += standsFor
+      if (counters !== UNCOUNTED) counted++
+    }
+    return counted
+  }
+
+  private get isFull(): boolean {
+    const { queue, settings } = this
+    return (
+      queue.length >= settings.maxRecords || queue.bytes >= settings.maxBytes || queue.weight >= settings.maxPending / 2
+    )
+  }
+
+  /** No send starts inside a log call. */
+  private arm(): void {
+    const { timers } = this.context.host.ports
+    const { flushEvery } = this.settings
+    this.wantedUpTo = this.newest
+    if (flushEvery === 0) this.dueUpTo = this.newest
+    else {
+      this.stopTimer ??= timers.after(flushEvery, () => {
+        this.stopTimer = undefined
+        this.dueUpTo = Math.max(this.dueUpTo, this.wantedUpTo)
+        this.pump()
+      })
+    }
+    if (this.flight !== undefined || (flushEvery > 0 && !this.isFull)) return
+    this.stopSoon ??= timers.soon(() => {
+      this.stopSoon = undefined
+      this.pump()
+    })
+  }
+
+  /** A loop, as a send may end before it returns. */
+  private pump(): void {
+    if (this.isPumping) return
+    this.isPumping = true
+    while (this.flight === undefined && this.queue.oldest !== undefined) {
+      if (this.queue.oldest.order > Math.max(this.dueUpTo, this.isFull ? this.wantedUpTo : 0)) break
+      this.launch(this.queue.take(this.settings.maxRecords, this.settings.maxBytes))
+    }
+    this.isPumping = false
+    if (this.queue.length === 0) {
+      this.stopTimer?.()
+      this.stopSoon?.()
+      this.stopTimer = this.stopSoon = undefined
+    }
+    const oldest = (this.flight?.entries[0] ?? this.queue.oldest)?.order ?? Infinity
+    const served = this.waiting.filter(({ upTo }) => upTo < oldest)
+    this.waiting = this.waiting.slice(served.length)
+    for (const { done } of served) done()
+  }
+
+  private launch(entries: ReadonlyArray<Entry>): void {
+    const { retry, timeout } = this.settings
+    const items = entries.map(({ item }) => item)
+    const delivery = new Delivery(
+      this.context.host,
+      { retry, timeout: this.shipper.timeout ?? timeout },
+      {
+        attempt: attemptOf(this.context.host, this.shipper, items),
+        retrying: ({ details: { cause }, message }) =>
+          this.reportOnce("retry", {
+            stage: "write",
+            cause,
+            message: `could not send (${message}); it will try again`
+          }),
+        ended: (failure) => this.land(entries, failure)
+      }
+    )
+    this.flight = { entries, weight: entries.reduce((sum, { weight }) => sum + weight, 0), delivery }
+    delivery.start()
+  }
+
+  private land(entries: ReadonlyArray<Entry>, failure: SendFailure | undefined): void {
+    this.flight = undefined
+    const delivered = failure === undefined ? entries.length : (failure.details.delivered ?? 0)
+    for (const { counters } of entries.slice(0, delivered)) counters.settle("written")
+    if (failure !== undefined) {
+      const message = `dropped ${countRecords(this.drop(entries.slice(delivered)))}: ${failure.message}`
+      this.report({ stage: "write", cause: failure.details.cause, message })
+    } else {
+      this.reported.clear()
+      if (this.lost > 0) this.announce()
+    }
+    this.pump()
+  }
+
+  private announce(): void {
+    const { lost } = this
+    this.lost = 0
+    this.context.announceLoss(lost)
+    // Whoever waits for the records waits for the word on those that are missing.
+    this.waiting = this.waiting.map(({ done, upTo }) => ({ done, upTo: upTo === this.newest - 1 ? this.newest : upTo }))
+    this.dueUpTo = this.newest
+  }
+
+  private report(problem: Problem): void {
+    this.context.report({ ...problem, message: `Stream "${this.context.name}" ${problem.message}` })
+  }
+
+  private reportOnce(kind: "overflow" | "retry", problem: Problem): void {
+    if (this.reported.has(kind)) return
+    this.reported.add(kind)
+    this.report(problem)
+  }
+
+  private sendAll(): Wait {
+    this.dueUpTo = this.newest
+    return until((done) => {
+      this.waiting.push({ upTo: this.newest, done })
+      this.pump()
+    })
+  }
+
+  flush(): Wait {
+    // From inside a send it would wait for itself.
+    if (isInsideSend(this.context.host)) return undefined
+    return within(this.context.host, this.settings.flushTimeout, this.sendAll())
+  }
+
+  drain(): Wait {
+    this.flight?.delivery.hurry()
+    return this.sendAll()
+  }
+
+  exit(): void {
+    // A send that needs no waiting still gets through.
+    if (!this.hasExited) this.drain()
+    this.hasExited = true
+    this.abandon()
+  }
+
+  abandon(): void {
+    const { flight } = this
+    this.flight = undefined
+    flight?.delivery.cancel()
+    const left = this.drop([...(flight?.entries ?? []), ...this.queue.take(Infinity, Infinity)])
+    this.pump()
+    if (left === 0) return
+    this.report({ stage: "close", message: `had not delivered ${countRecords(left)}, counted as dropped` })
+  }
+}

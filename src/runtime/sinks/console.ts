@@ -1,0 +1,59 @@
+/** Standard output and error. */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { framed } from "../../internal/framing.js"
+import { type Batch, sendUpTo } from "../file/Batch.js"
+import type { Ports } from "../host/Host.js"
+import { BufferedSink, type Destination } from "./BufferedSink.js"
+import type { Sink, SinkContext } from "./Sink.js"
+import { WriteBuffer } from "./WriteBuffer.js"
+
+export type Standard = "stdout" | "stderr"
+
+export interface ConsolePort {
+  /** Called when a stream is opened. */
+  prepare?(to: Standard): void
+  /** Waits until it can take some bytes, and returns how many. */
+  write(to: Standard, bytes: Uint8Array, offset: number, length: number): number
+  isTerminal(to: Standard): boolean
+}
+
+/** As Node has it: `FORCE_COLOR` beats `NO_COLOR`. */
+export const wantsColor = (env: Ports["env"], isTerminal: () => boolean): boolean => {
+  const force = env("FORCE_COLOR")
+  if (force !== undefined) return force !== "0" && force !== "false"
+  return !env("NO_COLOR") && env("TERM") !== "dumb" && isTerminal()
+}
+
+export const openConsole = (
+  port: ConsolePort,
+  context: SinkContext,
+  to: Standard | "split",
+  bufferSize: number,
+  flushEvery?: number
+): Effect.Effect<Sink, never, Scope.Scope> => {
+  const { formatter, host, stream } = context
+  const door = (label: Standard): Effect.Effect<Destination, never, Scope.Scope> => {
+    const put = (bytes: Uint8Array, offset: number, length: number): number => port.write(label, bytes, offset, length)
+    let preamble =
+      formatter.preamble === undefined
+        ? undefined
+        : framed(formatter.preamble, stream.framing, formatter.lineEnd ?? "\n")
+    const write = (batch: Batch): void => {
+      while (preamble?.length) preamble = preamble.subarray(put(preamble, 0, preamble.length))
+      sendUpTo(batch, batch.ends[batch.count - 1], put)
+    }
+    // A pipe that was closed does not open again, so nothing is held back for it.
+    const settings = { bufferSize, flushEvery, maxPending: 0, framing: stream.framing, label, path: undefined }
+    return Effect.acquireRelease(
+      Effect.sync(() => {
+        port.prepare?.(label)
+        const color = wantsColor(host.ports.env, () => port.isTerminal(label))
+        return { buffer: new WriteBuffer({ write }, settings, context), wantsColor: color }
+      }),
+      ({ buffer }) => Effect.sync(() => buffer.end("closed"))
+    )
+  }
+  if (to !== "split") return Effect.map(door(to), (only) => new BufferedSink(context, only))
+  return Effect.map(Effect.all([door("stdout"), door("stderr")]), ([out, err]) => new BufferedSink(context, out, err))
+}

@@ -1,0 +1,152 @@
+/** Opens the console and file streams of a configuration. Streams on one path get one writer. */
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { LogError } from "../../Errors.js"
+import { BoundedMap } from "../../internal/BoundedMap.js"
+import { framed } from "../../internal/framing.js"
+import * as Retention from "../../Retention.js"
+import type { FileSettings } from "../../Stream/file.js"
+import type { Disk, Location } from "../file/Disk.js"
+import { LogFile } from "../file/LogFile.js"
+import { parseBackup } from "../file/names.js"
+import { messageOf } from "../host/Reporter.js"
+import { toEffect } from "../host/tasks.js"
+import { BufferedSink, type Destination } from "./BufferedSink.js"
+import { type ConsolePort, openConsole } from "./console.js"
+import type { Locals, Sink, SinkContext } from "./Sink.js"
+import { WriteBuffer } from "./WriteBuffer.js"
+
+const BUFFER_SIZE = 8192
+const MAX_PENDING = 8 * 1024 * 1024
+const PERMISSIONS = 0o640
+const BACKUPS = 7
+
+interface FileStream {
+  readonly context: SinkContext
+  readonly path: string
+  readonly settings: FileSettings
+  readonly location: Location
+}
+
+const refuse = (stream: FileStream, why: string, cause?: unknown): LogError =>
+  new LogError({
+    stage: "open",
+    stream: stream.context.name,
+    path: stream.path,
+    cause,
+    message: `Cannot open ${stream.path}: ${why}`
+  })
+
+/** Each option from the stream that gives it. Throws if two give different ones. */
+const agreed = (first: FileStream, sharers: ReadonlyArray<FileStream>): FileSettings => {
+  const merged: { [option: string]: unknown } = {}
+  for (const { context, settings } of sharers) {
+    for (const [option, value] of Object.entries({ ...settings, framing: context.stream.framing })) {
+      if (value === undefined) continue
+      merged[option] ??= value
+      if (JSON.stringify(merged[option]) === JSON.stringify(value)) continue
+      throw refuse(first, `streams on one path share one writer, and these differ in ${option}`)
+    }
+  }
+  return merged
+}
+
+const checkNeighbours = (stream: FileStream, all: ReadonlyArray<FileStream>): void => {
+  const { folder, name } = stream.location.real
+  for (const { location, path, settings } of all) {
+    if (settings.rotation !== undefined && location.real.folder === folder && parseBackup(location.real.name, name)) {
+      throw refuse(stream, `that is the name of a backup of ${path}`)
+    }
+  }
+}
+
+/** Throws. `isReopened` is for a path that this runtime has written to, which its mode must not erase or refuse. */
+const openFile = (
+  disk: Disk,
+  stream: FileStream,
+  settings: FileSettings,
+  isReopened: boolean
+): Destination & { readonly file: LogFile } => {
+  const { context, location, path } = stream
+  const {
+    formatter,
+    host,
+    stream: { framing }
+  } = context
+  const lineEnd = formatter.lineEnd ?? "\n"
+  const file = new LogFile(disk, {
+    // Rotating a link would set the link aside and leave its file.
+    place: settings.rotation === undefined ? location : location.followed,
+    rotation: settings.rotation,
+    retention: settings.retention ?? Retention.files(BACKUPS),
+    compress: settings.compress ?? false,
+    shared: settings.shared ?? false,
+    fsync: settings.fsync ?? false,
+    permissions: settings.permissions ?? PERMISSIONS,
+    preamble: formatter.preamble === undefined ? undefined : framed(formatter.preamble, framing, lineEnd),
+    ending: framing === "length-prefix" ? "length-prefix" : framing === "newline" ? lineEnd : "\n",
+    time: host.time,
+    warn: (what, cause) =>
+      context.report({ stage: "rotate", path, cause, message: `Cannot ${what} ${path} (${messageOf(cause)})` })
+  })
+  file.open(isReopened ? "append" : (settings.mode ?? "append"))
+  const { bufferSize = BUFFER_SIZE, flushEvery, maxPending = MAX_PENDING } = settings
+  const buffer = new WriteBuffer(file, { bufferSize, flushEvery, maxPending, framing, label: path, path }, context)
+  return { file, buffer, wantsColor: false, onExit: () => file.exit() }
+}
+
+/** One for each runtime. */
+export const makeLocals = (consolePort: ConsolePort, disk: Disk): Locals => {
+  const opened = new BoundedMap<string, true>(1024)
+  return (contexts) => {
+    const files = contexts.flatMap((context): Array<FileStream> => {
+      const { destination } = context.stream
+      if (destination._tag !== "File") return []
+      return [
+        { context, path: destination.path, settings: destination.settings, location: disk.locate(destination.path) }
+      ]
+    })
+    const doors = new Map<string, Destination>()
+    const keyOf = ({ location: { real } }: FileStream): string => `${real.folder}/${real.name}`
+
+    const doorOf = (stream: FileStream): Effect.Effect<Destination, LogError, Scope.Scope> => {
+      const key = keyOf(stream)
+      const known = doors.get(key)
+      if (known !== undefined) return Effect.succeed(known)
+      const open = Effect.try({
+        try: () => {
+          for (const file of files) checkNeighbours(file, files)
+          const settings = agreed(
+            stream,
+            files.filter((other) => keyOf(other) === key)
+          )
+          const door = openFile(disk, stream, settings, opened.get(key) ?? false)
+          doors.set(key, door)
+          opened.set(key, true)
+          return door
+        },
+        catch: (cause) => (cause instanceof LogError ? cause : refuse(stream, messageOf(cause), cause))
+      })
+      return Effect.acquireRelease(open, ({ file, buffer }) =>
+        toEffect(() => {
+          buffer.end("closed")
+          return file.close()
+        })
+      )
+    }
+
+    return (context) =>
+      Effect.suspend((): Effect.Effect<Sink, LogError, Scope.Scope> => {
+        const { destination } = context.stream
+        if (destination._tag === "Console")
+          return openConsole(consolePort, context, destination.to, destination.bufferSize)
+        const [stream] = files.filter((file) => file.context === context)
+        const { bufferSize = 0, flushEvery } = stream.settings
+        // Opening /dev/stdout fails on a socket, and on a redirected file gives a second position in it.
+        if (stream.location.standard !== undefined) {
+          return openConsole(consolePort, context, stream.location.standard, bufferSize, flushEvery)
+        }
+        return Effect.map(doorOf(stream), (door) => new BufferedSink(context, door))
+      })
+  }
+}

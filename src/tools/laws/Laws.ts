@@ -1,0 +1,149 @@
+/**
+ * The contracts of transformers and formatters, as property tests. Each returns if the law holds, and otherwise throws
+ * an error with a shrunk counter-example, so it works in any test runner.
+ */
+import * as fc from "fast-check"
+import * as Formatter from "../../Formatter/index.js"
+import * as Yaml from "../../integrations/yaml/Yaml.js"
+import * as Options from "../../internal/options.js"
+import { readyValue } from "../../internal/part.js"
+import { expectKind } from "../../internal/value.js"
+import type { LogRecord } from "../../Record.js"
+import * as Transformer from "../../Transformer/index.js"
+import * as Arbitraries from "./Arbitraries.js"
+import { fingerprint } from "./fingerprint.js"
+import { FORGED } from "./recipes.js"
+
+export interface RunOptions {
+  /** As fast-check is configured, which is 100 by default. */
+  readonly numRuns?: number | undefined
+  /** Repeats a run. Random by default, unless fast-check is configured with one. */
+  readonly seed?: number | undefined
+}
+
+export interface LawOptions extends RunOptions {
+  /** `Arbitraries.record` by default. */
+  readonly records?: fc.Arbitrary<LogRecord> | undefined
+}
+
+export interface FormatterOptions extends LawOptions {
+  /** Throws for a line that is not valid, as `JSON.parse` does. */
+  readonly parse?: ((line: string) => unknown) | undefined
+}
+
+class Broken extends Error {}
+
+const insist = (holds: boolean, otherwise: string): void => {
+  if (!holds) throw new Broken(otherwise)
+}
+
+const run = <A>(law: string, cases: fc.Arbitrary<A>, { numRuns, seed }: RunOptions, test: (one: A) => void): void => {
+  const result = fc.check(fc.property(cases, test), {
+    ...(numRuns === undefined ? {} : { numRuns: Options.integer(`${law} numRuns`, numRuns, 1) }),
+    ...(seed === undefined ? {} : { seed })
+  })
+  if (!result.failed) return
+  const cause = result.errorInstance
+  const what =
+    cause instanceof Broken ? cause.message : `it threw ${cause instanceof Error ? cause : fc.stringify(cause)}`
+  const example = fc.stringify(result.counterexample?.[0])
+  throw new Error(`${law}: ${what}\nCounterexample: ${example}\nRepeat it with { seed: ${result.seed} }`, { cause })
+}
+
+const leavingAlone = <A>(record: LogRecord, use: () => A): A => {
+  const before = fingerprint(record)
+  const result = use()
+  const after = fingerprint(record)
+  const isSame = before.length === after.length && before.every((item, i) => Object.is(item, after[i]))
+  insist(isSame, "it changed the record that it was given")
+  return result
+}
+
+const applying = (law: string, self: Transformer.Transformer): ((record: LogRecord) => LogRecord) => {
+  readyValue(law, expectKind(law, "Transformer", self).part)
+  return (record) => leavingAlone(record, () => Transformer.apply(self, record))
+}
+
+/**
+ * The transformer never throws, never changes what it is given, and returns a record.
+ *
+ * ```ts
+ * import { Transformer } from "logwright"
+ * import { Laws } from "logwright/laws"
+ *
+ * Laws.transformer(Transformer.make((record) => ({ ...record, metadata: [] })))
+ * ```
+ */
+export const transformer = (self: Transformer.Transformer, options: LawOptions = {}): void => {
+  const law = "Laws.transformer"
+  const { records = Arbitraries.record } = Options.known(law, options, ["records", "numRuns", "seed"])
+  const apply = applying(law, self)
+  run(law, records, options, (record) => void apply(record))
+}
+
+const builtIns = (): ReadonlyArray<readonly [string, Formatter.Formatter]> =>
+  Object.entries({
+    "Formatter.json": Formatter.json(),
+    "Formatter.text": Formatter.text(),
+    "Formatter.pretty": Formatter.pretty(),
+    "Formatter.logfmt": Formatter.logfmt(),
+    "Formatter.pino": Formatter.pino(),
+    "Formatter.stdJson": Formatter.stdJson(),
+    "Formatter.csv": Formatter.csv(),
+    "Yaml.formatter": Yaml.formatter()
+  })
+
+/**
+ * A planted secret is in no formatter's output after the transformer, and applying it twice is the same as once. The
+ * laws of `transformer` are checked too. A string names the key that the secret is planted under.
+ *
+ * ```ts
+ * import { Transformer } from "logwright"
+ * import { Laws } from "logwright/laws"
+ *
+ * Laws.redacts(Transformer.redactKeys("password"), { key: "password" })
+ * Laws.redacts(Transformer.mask(/\d{3}-\d\d-\d{4}/), { secret: "219-09-7788" })
+ * ```
+ */
+export const redacts = (
+  self: Transformer.Transformer,
+  planting: string | (Arbitraries.Planting & RunOptions)
+): void => {
+  const law = "Laws.redacts"
+  const options: Arbitraries.Planting & RunOptions = typeof planting === "string" ? { key: planting } : planting
+  const { key, plant, secret } = Options.known(law, options, ["key", "plant", "secret", "numRuns", "seed"])
+  const apply = applying(law, self)
+  const formatters = builtIns()
+  const asJson = (record: LogRecord): string => Formatter.format(formatters[0][1], record)
+  run(law, Arbitraries.withSecret({ key, plant, secret }), options, ({ record, secret }) => {
+    const spellings = [secret, JSON.stringify(secret).slice(1, -1)]
+    const once = apply(record)
+    for (const [name, formatter] of formatters) {
+      const line = Formatter.format(formatter, once)
+      insist(!spellings.some((spelling) => line.includes(spelling)), `the secret is in the output of ${name}`)
+    }
+    insist(asJson(apply(once)) === asJson(once), "applying it twice differs from applying it once")
+  })
+}
+
+const COLOR = /\x1b\[[\d;]*m/g
+const CONTROL = /[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029]|\r(?!\n)/
+
+/**
+ * The formatter never throws, never changes what it is given, and returns text without a line end, in which users'
+ * text can neither start a line nor drive a terminal.
+ */
+export const formatter = (self: Formatter.Formatter, options: FormatterOptions = {}): void => {
+  const law = "Laws.formatter"
+  const { records = Arbitraries.record, parse } = Options.known(law, options, ["records", "parse", "numRuns", "seed"])
+  // In CSV, a line break between quotes starts no row.
+  const isCsv = expectKind(law, "Formatter", self).lineEnd === "\r\n"
+  run(law, records, options, (record) => {
+    const line = leavingAlone(record, () => Formatter.format(self, record))
+    const bare = (isCsv ? line.replace(/"[^"]*"/g, (cell) => cell.replace(/\r?\n/g, "")) : line).replace(COLOR, "")
+    insist(!bare.includes(`\n${FORGED}`), "a line break in the record starts a line of its own")
+    insist(!CONTROL.test(bare), "a control character in the record is written as it is")
+    insist(!bare.endsWith("\n"), "the text ends in a line break")
+    parse?.(line)
+  })
+}

@@ -1,0 +1,98 @@
+/** One open file of a log, gzipped or not. While it is open, no rename or deletion takes its content away. */
+import { Buffer } from "node:buffer"
+import { closeSync, constants, fstatSync, openSync, read, readSync, type Stats } from "node:fs"
+import { pipeline, Readable, type Transform } from "node:stream"
+import { promisify } from "node:util"
+import { createGunzip, createInflateRaw } from "node:zlib"
+import { nodeDisk } from "../../interpreters/node/disk.js"
+
+const CHUNK = 64 * 1024
+/** A file is known by this much of its start, which renaming, copying and compressing all keep. */
+const HEAD = 2048
+
+const readAsync = /* @__PURE__ */ promisify(read)
+
+export const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b
+
+// The failure comes out of the iterator.
+const through = (zlib: Transform, chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> =>
+  pipeline(Readable.from(chunks, { objectMode: false }), zlib, () => {})
+
+/** Fails if the archive is damaged. */
+export const gunzipped = (chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> =>
+  through(createGunzip({ chunkSize: CHUNK }), chunks)
+
+/** RFC 1952: ten bytes, and by its flags an extra field, a name, a comment and a checksum. */
+const headerLength = (start: Buffer): number => {
+  const flags = start[3]
+  let at = 10 + (flags & 4 ? 2 + (start[10] | (start[11] << 8)) : 0)
+  for (const text of [8, 16]) if (flags & text) at = start.indexOf(0, at) + 1
+  return at + (flags & 2)
+}
+
+export class Segment {
+  readonly stats: Stats
+  readonly isCompressed: boolean
+  private fd: number | undefined
+
+  /** Throws. */
+  constructor(readonly path: string) {
+    // A pipe under a backup's name is not to block.
+    this.fd = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0))
+    this.stats = fstatSync(this.fd)
+    this.isCompressed = this.stats.isFile() && isGzip(this.start(2))
+  }
+
+  private start(length: number): Buffer {
+    const bytes = Buffer.alloc(length)
+    return bytes.subarray(0, this.fd === undefined ? 0 : readSync(this.fd, bytes, 0, length, 0))
+  }
+
+  /** The start of its content, as it is now. */
+  head(): Buffer {
+    if (!this.isCompressed) return this.start(HEAD)
+    const packed = this.start(2 * HEAD)
+    return Buffer.from((nodeDisk.gunzipStart(packed) ?? packed).subarray(0, HEAD))
+  }
+
+  get size(): number {
+    return this.fd === undefined ? 0 : fstatSync(this.fd).size
+  }
+
+  private async *raw(from: number): AsyncGenerator<Buffer> {
+    for (let position = from; this.fd !== undefined; ) {
+      const { buffer, bytesRead } = await readAsync(this.fd, Buffer.allocUnsafe(CHUNK), 0, CHUNK, position)
+      if (bytesRead === 0) return
+      position += bytesRead
+      yield buffer.subarray(0, bytesRead)
+    }
+  }
+
+  /** Its content from an offset to where it ends now. */
+  async *content(from: number): AsyncGenerator<Buffer> {
+    if (!this.isCompressed) return yield* this.raw(from)
+    let offset = from
+    const beyond = async function* (chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+      let position = 0
+      for await (const chunk of chunks) {
+        position += chunk.length
+        const fresh = position - offset
+        if (fresh <= 0) continue
+        offset = position
+        yield chunk.subarray(Math.max(0, chunk.length - fresh))
+      }
+    }
+    try {
+      yield* beyond(gunzipped(this.raw(0)))
+    } catch (error) {
+      // A wrong checksum, or junk after it, makes zlib throw away the last of what it had unpacked.
+      yield* beyond(through(createInflateRaw(), this.raw(headerLength(this.start(HEAD)))))
+      throw error
+    }
+  }
+
+  close(): void {
+    if (this.fd !== undefined) closeSync(this.fd)
+    this.fd = undefined
+  }
+}

@@ -1,0 +1,139 @@
+import { assert, describe, it } from "@effect/vitest"
+import { Cause, Redacted } from "effect"
+import fc from "fast-check"
+import { Formatter, Level, Record, Transformer } from "logwright"
+import { JsonEncoder } from "../../../src/encode/json/JsonEncoder.js"
+import { putNumber, putString } from "../../../src/encode/json/scalars.js"
+import { runSteps } from "../../../src/Transformer/model.js"
+
+const bytes = new Uint8Array(64 * 1024)
+const view = new DataView(bytes.buffer)
+const textUpTo = (end, start = 0) =>
+  new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes.subarray(start, end))
+const plainJson = (msg) =>
+  Formatter.format(Formatter.json({ fields: ["msg"] }), Record.make({ msg })).slice('{"msg":'.length, -1)
+
+const unit = fc.oneof(fc.nat(0xff), fc.nat(0xffff), fc.constantFrom(0xd83d, 0xde00, 0x2028, 0x2029, 0x22, 0x5c))
+const anyText = fc.string({ unit: unit.map((code) => String.fromCharCode(code)) })
+const key = fc.oneof(
+  fc.constantFrom("a", "b", "password", "PassWord", "toJSON", "__proto__", "0", "k".repeat(70)),
+  anyText
+)
+const number = fc.oneof(
+  fc.double(),
+  fc.integer(),
+  fc.maxSafeInteger(),
+  fc.tuple(fc.nat(), fc.nat(5)).map(([n, digits]) => n / 10 ** digits)
+)
+
+const { value } = fc.letrec((tie) => {
+  const fields = fc.array(fc.tuple(key, tie("value")), { maxLength: 4 }).map(Object.fromEntries)
+  return {
+    value: fc.oneof(
+      { depthSize: "small", maxDepth: 5 },
+      fc.oneof(
+        anyText,
+        number,
+        fc.boolean(),
+        fc.constantFrom(null, undefined, 1n, Symbol("s"), parseInt, Redacted.make("x")),
+        fc.date(),
+        fc.uint8Array()
+      ),
+      fields,
+      fc.sparseArray(tie("value"), { maxLength: 4 }),
+      fields.map((own) => new Map(Object.entries(own))),
+      fields.map((own) => Object.assign(own, { self: own, list: [own], through: new Set([own]) })),
+      fields.map((own) =>
+        Object.assign(new TypeError("bad", { cause: own }), { password: "bad", stack: "TypeError: bad\n    at x" })
+      ),
+      tie("value").map((shown) => ({ toJSON: () => shown })),
+      tie("value").map((shared) => [shared, shared])
+    )
+  }
+})
+
+const record = fc
+  .record(
+    {
+      msg: value,
+      metadata: fc.array(value, { maxLength: 3 }),
+      level: fc.constantFrom(...Level.all),
+      logger: fc.oneof(fc.constant("default"), anyText),
+      timestamp: fc.oneof(fc.nat(3), fc.double()),
+      annotations: fc
+        .array(fc.tuple(key, value), { maxLength: 3 })
+        .map((entries) => Object.freeze(Object.fromEntries(entries))),
+      cause: fc.oneof(value, value.map(Cause.die)),
+      spans: fc.dictionary(key, fc.nat(), { maxKeys: 2 }),
+      traceId: fc.hexaString(),
+      spanId: fc.hexaString()
+    },
+    { requiredKeys: ["msg"] }
+  )
+  .map(Record.make)
+
+describe("the fast path equals the plain one", () => {
+  it("for strings", () =>
+    fc.assert(
+      fc.property(anyText, (text) => textUpTo(putString(bytes, view, 0, text)) === plainJson(text)),
+      { numRuns: 2000 }
+    ))
+
+  it("for long strings, of ASCII or not", () => {
+    const ascii = fc.string({ unit: "binary-ascii", minLength: 160, maxLength: 200 })
+    fc.assert(
+      fc.property(ascii, fc.oneof(fc.constant(""), anyText), fc.constantFrom(0, 0, 0, 16_200), (start, end, more) => {
+        const text = `${start}${"x".repeat(more)}${end}`
+        return textUpTo(putString(bytes, view, 0, text)) === plainJson(text)
+      }),
+      { numRuns: 1000 }
+    )
+  })
+
+  it("for numbers", () =>
+    fc.assert(
+      fc.property(number, (n) => textUpTo(putNumber(bytes, 0, n)) === plainJson(n)),
+      {
+        numRuns: 10_000,
+        examples: [[-0], [2 ** 31 - 1], [2 ** 31], [1e9], [0.001], [0.0004], [1999999.999], [0.1 + 0.2], [10.05]]
+      }
+    ))
+
+  for (const [name, limits, steps] of [
+    ["as they are", {}, []],
+    ["redacted by key", {}, Transformer.redactKeys("password", /^b/).part.value],
+    [
+      "under tight limits",
+      { maxDepth: 3, maxSize: 700 },
+      Transformer.redactKeys("password", { replacement: "é" }).part.value
+    ]
+  ]) {
+    it(`for whole records ${name}, or else it gives up`, () => {
+      const formatter = Formatter.json(limits)
+      const encoder = new JsonEncoder(formatter.limits, steps[0])
+      const ends = []
+      fc.assert(
+        fc.property(record, fc.nat(9), (one, start) => {
+          const expected = `${Formatter.format(formatter, runSteps(steps, one, "", formatter.limits))}\n`
+          // The third time, constant annotations come from the cache.
+          for (let i = 0; i < 3; i++) {
+            ends.push(encoder.encode(one, bytes, view, start))
+            if (ends.at(-1) > 0) assert.strictEqual(textUpTo(ends.at(-1), start), expected)
+          }
+        }),
+        { numRuns: 1000 }
+      )
+      assert.isAbove(ends.filter((end) => end > 0).length / ends.length, limits.maxSize ? 0.2 : 0.9)
+    })
+  }
+
+  it("for annotations that change between records, and for more keys than the cache holds", () => {
+    const encoder = new JsonEncoder(Formatter.json().limits, undefined)
+    const state = { n: 0 }
+    const annotations = Object.freeze({ state })
+    for (; state.n < 5000; state.n++) {
+      const one = Record.make({ msg: { [`key${state.n}`]: 1, same: 2 }, annotations })
+      assert.strictEqual(textUpTo(encoder.encode(one, bytes, view, 0) - 1), Formatter.format(Formatter.json(), one))
+    }
+  })
+})

@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from "node:timers/promises"
+import { assert, describe, it } from "@effect/vitest"
+import { Effect, Fiber, Metric, TestClock } from "effect"
+import { Filter, Log, Logger, Stream, Transformer } from "logwright"
+import { NodeLogging } from "logwright/node"
+import { TestLogging } from "logwright/testing"
+import { collector, loggerOf, messages, under } from "../../support/harness.js"
+
+it("withContext lasts across await, nests, beats a child, and keeps concurrent work apart", async () => {
+  const { records, stream } = collector()
+  const log = NodeLogging.open(loggerOf(stream))
+  const child = log.child({ id: "child", own: true })
+  const request = (id, millis) =>
+    log.withContext({ id }, async () => {
+      await sleep(millis)
+      return log.withContext({ inner: id }, () => child.info(id))
+    })
+  assert.deepEqual(await Promise.all([request("a", 4), request("b", 1)]), ["a", "b"])
+  log.info("outside")
+  await log.close()
+  assert.deepEqual(Object.fromEntries(records.map(({ annotations, msg }) => [msg, annotations])), {
+    a: { id: "a", own: true, inner: "a" },
+    b: { id: "b", own: true, inner: "b" },
+    outside: {}
+  })
+})
+
+describe("the flight recorder", () => {
+  const app = Logger.make().pipe(Logger.withLevel("Info"), Logger.addTransformer(Transformer.redactKeys("pin")))
+  const recorded = (body, options) => Effect.exit(Log.withFlightRecorder(Effect.gen(body), options))
+
+  it.effect("writes nothing for an Effect that succeeds or is interrupted", () =>
+    under(app, function* () {
+      for (const end of [Effect.void, Effect.interrupt]) {
+        yield* Fiber.await(yield* Effect.fork(Effect.andThen(Log.debug("quiet"), end).pipe(Log.withFlightRecorder())))
+      }
+      assert.deepEqual(yield* messages, [])
+    })
+  )
+
+  it.effect("on a failure writes the records as they were, redacted and in order, with those of child fibers", () =>
+    under(app, function* () {
+      yield* recorded(function* () {
+        const card = { pin: 1234, tries: 1 }
+        yield* Log.debug("card", card)
+        card.tries = 2
+        yield* TestClock.adjust(5)
+        yield* Fiber.join(yield* Effect.fork(Effect.logTrace("child")))
+        yield* TestClock.adjust(5)
+        yield* Effect.fail("no")
+      })
+      assert.deepEqual(
+        (yield* TestLogging.records).map(({ metadata, msg, timestamp }) => [msg, metadata, timestamp]),
+        [
+          ["card", [{ pin: "[Redacted]", tries: 1 }], 0],
+          ["child", [], 5]
+        ]
+      )
+    })
+  )
+
+  it.effect("keeps the newest, and writes them once, before an error that is logged", () =>
+    under(app, function* () {
+      const body = function* () {
+        for (const n of [1, 2, 3]) yield* Log.debug(n)
+        yield* Log.error("error")
+        yield* Effect.die("bug")
+      }
+      yield* Log.withFlightRecorder(recorded(body, { capacity: 2 }), { capacity: 2 })
+      assert.deepEqual(yield* messages, [2, 3, "error"])
+    })
+  )
+
+  it.effect("keeps concurrent requests apart", () =>
+    under(app, function* () {
+      const request = (name) =>
+        recorded(function* () {
+          for (const step of [1, 2]) yield* Effect.andThen(Log.debug(`${name}${step}`), Effect.yieldNow())
+          if (name === "b") yield* Effect.fail("no")
+        })
+      yield* Effect.forEach(["a", "b", "c"], request, { concurrency: "unbounded" })
+      assert.deepEqual(yield* messages, ["b1", "b2"])
+    })
+  )
+})
+
+it.effect("a stream's counts are Effect Metrics", () => {
+  const stream = Stream.file("metered.log").pipe(Stream.addFilter(Filter.dropContaining("noise")))
+  return under(loggerOf(stream), function* () {
+    for (const message of ["a", "b", "noise"]) yield* Log.info(message)
+    yield* Log.flush
+    const ours = (yield* Metric.snapshot).filter(({ metricKey }) => metricKey.tags[0]?.value === "metered.log")
+    assert.deepEqual(
+      Object.fromEntries(
+        ours.map(({ metricKey, metricState }) => [metricKey.name, metricState.count ?? metricState.value])
+      ),
+      {
+        logwright_records_offered: 3,
+        logwright_records_written: 2,
+        logwright_records_filtered: 1,
+        logwright_records_deduped: 0,
+        logwright_records_dropped: 0,
+        logwright_records_pending: 0
+      }
+    )
+  })
+})

@@ -1,0 +1,168 @@
+import { spawn } from "node:child_process"
+import { once } from "node:events"
+import { appendFileSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
+import { text } from "node:stream/consumers"
+import { gzipSync } from "node:zlib"
+import { assert, it } from "@effect/vitest"
+import { Formatter, Record } from "logwright"
+import { onTestFinished } from "vitest"
+import { parseArguments } from "../../../src/tools/cli/arguments.js"
+import { viewer } from "../../../src/tools/cli/view.js"
+import { parseRecord, unparsed } from "../../../src/tools/reader/parse.js"
+import { failure } from "../../support/formats.js"
+import { eventually, linesOf, projectRoot, tempFolder } from "../../support/harness.js"
+import { findProgram } from "../../support/programs.js"
+
+const MAIN = join(projectRoot, "dist/tools/cli/main.js")
+const env = { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined, TERM: "xterm" }
+const line = (fields) => `${Formatter.format(Formatter.json(), Record.make({ timestamp: 1000, ...fields }))}\n`
+
+const start = (args, program = process.execPath) => {
+  const child = spawn(program, program === process.execPath ? [MAIN, ...args] : args, { env })
+  onTestFinished(() => void child.kill("SIGKILL"))
+  child.stdin.on("error", () => {})
+  return child
+}
+const run = async (args, input = "", program = undefined) => {
+  const child = start(args, program)
+  child.stdin.end(input)
+  const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")])
+  return { code, stdout, stderr }
+}
+const logWith = (files) => {
+  const folder = tempFolder()
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content)
+  return join(folder, "app.log")
+}
+/** What the command prints for these lines, without starting it. */
+const shown = (args, ...texts) =>
+  viewer(
+    parseArguments(args, 10_000_000),
+    false,
+    120
+  )(texts.map((one) => parseRecord(one, 0) ?? unparsed("line", one, 0)))
+
+it("a log with its backups, or standard input, is printed for people", async () => {
+  const [older, newer] = [
+    line({ msg: "ready", metadata: [{ port: 80 }] }),
+    line({ msg: failure("boom"), level: "Error" })
+  ]
+  const path = logWith({ "app.log.1.gz": gzipSync(older), "app.log": `${newer}not JSON\n` })
+  const stdout = `1970-01-01 00:00:01.000 INFO     ready                         port=80
+1970-01-01 00:00:01.000 ERROR    TypeError: boom
+  │   at run (app.js:1:2)
+not JSON
+`
+  const input = `${older}${newer}not JSON`
+  for (const result of await Promise.all([run([path]), run([], input), run(["-"], gzipSync(input))])) {
+    assert.deepEqual(result, { code: 0, stdout, stderr: "" })
+  }
+})
+
+it("level, since and grep all have to hold, and a line that is no record passes the first two", () => {
+  const texts = [
+    line({ msg: 'say "hi"', level: "Warn", timestamp: 9_000_000 }),
+    line({ msg: "annotated", level: "Error", timestamp: 9_000_000, annotations: { note: 'a "hi"' } }),
+    line({ msg: 'low "hi"', timestamp: 9_000_000 }),
+    line({ msg: 'old "hi"', level: "Warn", timestamp: 6_000_000 }),
+    line({ msg: "other", level: "Warn", timestamp: 9_000_000 }),
+    'text "hi"',
+    "more text"
+  ]
+  const output = shown(["--level", "WARN", "--since", "1h", "--grep", '"hi"', "--format", "json"], ...texts)
+  assert.deepEqual(
+    linesOf(output).map((one) => JSON.parse(one).msg),
+    ['say "hi"', "annotated", 'text "hi"']
+  )
+  assert.equal(parseArguments(["--since", "2026-03-05 14:30+01:00"], 0).since, Date.UTC(2026, 2, 5, 13, 30))
+})
+
+it("JSON comes out as it went in, however large, and CSV has one header", () => {
+  const whole = `{"dateTime":"1970-01-01T00:00:01.000Z","level":"Info","msg":"${"x".repeat(2 ** 21)}","metadata":[]}\n`
+  for (const one of [whole, line({ msg: "a", metadata: [failure("b", { cause: failure("c") })], logger: "db" })]) {
+    assert.isTrue(shown(["--format", "json"], one) === one)
+  }
+  assert.match(
+    shown(["--format", "csv"], line({ msg: "=1+1" }), line({ msg: "b" })),
+    /^dateTime,.*\r\n.*,"?'=1\+1.*\r\n.*,b,.*\r\n$/
+  )
+})
+
+it("no escape sequence of a file gets through, in any format", () => {
+  const evil = "\x1b]0;x\x07\x9b2J\b"
+  const fields = {
+    msg: evil,
+    logger: evil,
+    traceId: evil,
+    annotations: { [evil]: evil },
+    cause: failure(evil),
+    spans: { [evil]: evil }
+  }
+  const texts = [
+    line(fields),
+    evil,
+    JSON.stringify({ level: evil, dateTime: evil, msg: 1 }),
+    JSON.stringify({ level: 30, name: evil, [evil]: 1 })
+  ]
+  for (const format of ["pretty", "json", "logfmt", "csv"]) {
+    assert.notMatch(shown(["--format", format], ...texts), /[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]/, format)
+  }
+})
+
+it("wrong arguments are refused with their name", () => {
+  for (const args of [
+    ["--level", "loud"],
+    ["--since", "soon"],
+    ["--since", "2026-02-30"],
+    ["--format", "xml"],
+    ["--nope"],
+    ["--follow", "a", "b"]
+  ]) {
+    assert.throws(() => parseArguments(args, 0), new RegExp(args[0]))
+  }
+})
+
+it("the exit code is 0 for help, 1 for a file that cannot be read whole, and 2 for wrong arguments", async () => {
+  const path = logWith({ "app.log.1.gz": gzipSync("a").subarray(0, 12), "app.log": line({ msg: "still read" }) })
+  const [help, missing, damaged, wrong] = await Promise.all([
+    run(["--help"]),
+    run([`${path}x`]),
+    run([path]),
+    run(["-x"])
+  ])
+  assert.deepEqual([help.code, missing.code, damaged.code, wrong.code], [0, 1, 1, 2])
+  assert.match(help.stdout, /^Usage: logwright/)
+  assert.match(missing.stderr, /^logwright: Cannot read .*app\.logx: there is no such file/)
+  assert.match(damaged.stderr + damaged.stdout, /^logwright: Cannot unpack.*\n(?:.*\n)?.*still read/)
+  assert.equal(wrong.stderr, "logwright: Unknown option '-x'\nTry logwright --help\n")
+})
+
+it("it follows a file, and ends quietly when its pipe is closed", async () => {
+  const path = logWith({ "app.log": line({ msg: "first" }) })
+  const child = start([path, "--follow"])
+  const ended = Promise.all([text(child.stderr), once(child, "exit")])
+  let output = ""
+  child.stdout.on("data", (chunk) => {
+    output += chunk
+  })
+  await eventually(() => output.includes("first"))
+  appendFileSync(path, line({ msg: "second" }))
+  await eventually(() => output.includes("second"))
+  await once(child.stdout.destroy(), "close")
+  appendFileSync(path, line({ msg: "third" }))
+  assert.deepEqual(await ended, ["", [0, null]])
+})
+
+const script = process.platform === "linux" ? findProgram("script") : undefined
+
+it.skipIf(script === undefined)("a terminal gets colour", async () => {
+  const command = `"${process.execPath}" "${MAIN}" "${logWith({ "app.log": line({ msg: "a" }) })}"`
+  assert.include((await run(["-qec", command, "/dev/null"], "", script)).stdout, "\x1b[1;34mINFO")
+})
+
+it("backups that a glob names are read once, with their log", () =>
+  assert.deepEqual(parseArguments(["a/x.log", "a/x.log.1", "a/x.log.2.gz", "b.log.1"], 0).files, [
+    "a/x.log",
+    "b.log.1"
+  ]))
