@@ -56,7 +56,7 @@ const checkSeparator = (separator: string): string =>
 
 const isIndex = (key: string): boolean => /^\d+$/.test(key)
 
-const follow = (start: Data | undefined, keys: ReadonlyArray<string>): Data | undefined => {
+const getPath = (start: Data | undefined, keys: ReadonlyArray<string>): Data | undefined => {
   let data = start
   for (const key of keys) {
     if (Array.isArray(data)) data = isIndex(key) ? data[Number(key)] : undefined
@@ -72,23 +72,23 @@ const pick = (
 ): Data | undefined => {
   if (field === "dateTime") return time(record.timestamp)
   if (field === "metadata" && keys.length > 0 && !isIndex(keys[0])) {
-    const found = record.metadata.map((item) => follow(item, keys))
+    const found = record.metadata.map((item) => getPath(item, keys))
     return found.filter((value) => value !== undefined).at(-1)
   }
   const isEmpty = (field === "metadata" || field === "annotations") && Object.keys(record[field]).length === 0
-  return isEmpty ? undefined : follow(record[field], keys)
+  return isEmpty ? undefined : getPath(record[field], keys)
 }
 
-/** Apostrophes that are there already count, so that a reader can tell ours from the text's own. */
-const LIKE_A_FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/
+/** Existing apostrophes match too, so that a reader can tell the added one from the text's own. */
+const FORMULA_START = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/
 /** Every usual separator, for a spreadsheet that splits at more than one. */
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/
 
 const textCell = (text: string): string =>
-  (LIKE_A_FORMULA.test(text) ? "'" : "") +
+  (FORMULA_START.test(text) ? "'" : "") +
   text
     .split(/(\r?\n)/)
-    .map((piece, index) => (index % 2 === 0 ? escapeText(piece) : piece))
+    .map((part, index) => (index % 2 === 0 ? escapeText(part) : part))
     .join("")
 
 const row = (values: ReadonlyArray<Data | undefined>, separator: string): string =>

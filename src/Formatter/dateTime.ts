@@ -56,10 +56,10 @@ export const dateTime = (
 ): ((timestamp: number) => string) => {
   const toWall = wallClock("dateTime timeZone", Options.known("dateTime", options, ["timeZone"]).timeZone)
   const tokens = makeTokens()
-  const pieces = Options.text("dateTime pattern", pattern).split(
+  const segments = Options.text("dateTime pattern", pattern).split(
     new RegExp(`((?:'[^']*')+|${[...tokens.keys()].join("|")})`)
   )
-  const has = (...names: ReadonlyArray<string>): boolean => pieces.some((piece) => names.includes(piece))
+  const has = (...names: ReadonlyArray<string>): boolean => segments.some((segment) => names.includes(segment))
   if (has("H", "HH") && !has("a", "A")) {
     Options.reject(
       "dateTime pattern",
@@ -67,9 +67,9 @@ export const dateTime = (
       "hh for the 24-hour clock: H and HH are the 12-hour one and need a or A"
     )
   }
-  const parts = pieces.map((piece, index) => {
-    if (index % 2 === 0) return piece
-    return tokens.get(piece) ?? (piece === "''" ? "'" : piece.slice(1, -1).replaceAll("''", "'"))
+  const parts = segments.map((segment, index) => {
+    if (index % 2 === 0) return segment
+    return tokens.get(segment) ?? (segment === "''" ? "'" : segment.slice(1, -1).replaceAll("''", "'"))
   })
   return (timestamp) => {
     const date = new Date(toWall(timestamp))

@@ -16,11 +16,11 @@ const KEY = "36"
 const ERROR = "1;31"
 
 /** Deeper trees are indented no further, or the spaces would outgrow the data. */
-const MOST_INDENT = 40
+const MAX_INDENT = 40
 /** The items of a long list share lines if none is longer than this. */
 const SHORT_ITEM = 24
 const FRAME = /^\s+at /
-const NOT_THE_PROGRAMS = /node_modules|[( ]node:|<anonymous>\)$/
+const LIBRARY_FRAME = /node_modules|[( ]node:|<anonymous>\)$/
 const WIDE =
   /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60\u{20000}-\u{3fffd}]/gu
 
@@ -74,7 +74,7 @@ export class Details {
 
   add([name, value]: Detail, indent = "", bullet = ""): void {
     const label = name === undefined ? bullet : this.paint(KEY, `${keyText(name)}: `)
-    const inner = indent.length < MOST_INDENT ? `${indent}  ` : indent
+    const inner = indent.length < MAX_INDENT ? `${indent}  ` : indent
     const text = oneLine(value, this.width - indent.length - columns(label))
     if (text !== undefined) this.lines.push(indent + label + text)
     else if (value instanceof Error && isErrorData(value)) this.error(value, indent, label, inner)
@@ -128,13 +128,13 @@ export class Details {
     for (const line of textLines(withoutTitle(stack, errorTitle(error)))) {
       if (line.trim() === "") continue
       const frame = FRAME.test(line) ? line.trimStart() : line
-      this.lines.push(inner + (NOT_THE_PROGRAMS.test(line) ? this.paint(FAINT, frame) : frame))
+      this.lines.push(inner + (LIBRARY_FRAME.test(line) ? this.paint(FAINT, frame) : frame))
     }
     if (cause !== undefined) this.add([undefined, cause], indent, "Caused by: ")
   }
 }
 
-/** A stack starts with the title that the error had when it was made, which says nothing new unless it differs. */
+/** A stack starts with the title that the error had when it was created, which is redundant unless it differs. */
 const withoutTitle = (stack: Data | undefined, title: string): string => {
   const text = typeof stack === "string" ? stack : (JSON.stringify(stack) ?? "")
   const plainTitle = title.replace(/^[^:]*/, "Error")

@@ -36,43 +36,43 @@ export const flatten = (record: PrintedRecord): Flat => {
       items = [others, ...items]
     }
   }
-  const called: Array<Field> = []
+  const callFields: Array<Field> = []
   const rest: Array<Data> = []
   let err: DataObject | undefined
   for (const item of items) {
     if (!isDataObject(item)) rest.push(item)
-    else if (!(item instanceof Error)) for (const field of Object.entries(item)) called.push(field)
+    else if (!(item instanceof Error)) for (const field of Object.entries(item)) callFields.push(field)
     else if (err === undefined) err = item
     else rest.push(item)
   }
-  const names = new Set(called.map(([name]) => name))
+  const names = new Set(callFields.map(([name]) => name))
   const causeIsErr = err === undefined && !names.has("err") && isErrorData(record.cause)
   return {
     msg,
     err: causeIsErr ? record.cause : err,
-    fields: [...Object.entries(record.annotations).filter(([name]) => !names.has(name)), ...called],
+    fields: [...Object.entries(record.annotations).filter(([name]) => !names.has(name)), ...callFields],
     rest: rest.length === 0 ? undefined : rest,
     cause: causeIsErr ? undefined : record.cause
   }
 }
 
 /**
- * Gives each field a name of its own. Of those that share one, the last keeps it. The others, and those that `yields`
- * picks, become `_name`, or `_name_2` and so on if that is taken.
+ * Makes field names unique. Of those that share one, the last keeps it. The others, and those that `isReserved`
+ * matches, become `_name`, or `_name_2` and so on if that is taken.
  */
-export const nameApart = (
+export const uniqueNames = (
   fields: ReadonlyArray<Field>,
-  yields: (name: string, value: Data) => boolean
+  isReserved: (name: string, value: Data) => boolean
 ): ReadonlyArray<Field> => {
   const last = new Map(fields.map(([name], index) => [name, index]))
   const given = new Set<string>()
   const tries = new Map<string, number>()
   return fields.map((field, index) => {
     const [name, value] = field
-    if (last.get(name) === index && !yields(name, value)) return field
+    if (last.get(name) === index && !isReserved(name, value)) return field
     for (let n = (tries.get(name) ?? 0) + 1; ; n++) {
       const other = n === 1 ? `_${name}` : `_${name}_${n}`
-      if (last.has(other) || given.has(other) || yields(other, value)) continue
+      if (last.has(other) || given.has(other) || isReserved(other, value)) continue
       tries.set(name, n)
       given.add(other)
       return [other, value]

@@ -1,4 +1,4 @@
-/** Values as text on one line, with the stacks of their errors set aside for the lines below. */
+/** Values as text on one line, with the stacks of their errors collected for the lines below. */
 
 import type { Data, DataObject } from "../encode/record.js"
 import { escapeJson, escapeText } from "../internal/escape.js"
@@ -50,7 +50,7 @@ export class Inline {
     )
   }
 
-  /** `shownTitle` stands on the record's own line already, and is not repeated. */
+  /** `shownTitle` is on the record's own line already, and is not repeated. */
   private trace(error: DataObject, label: string, shownTitle: string | undefined): void {
     const stack = bare(error.stack)
     if (stack === "" || stack === shownTitle) return

@@ -2,7 +2,7 @@ import type { Data } from "../encode/record.js"
 import { escapeText } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
-import { type Field, flatten, isDataObject, nameApart, present } from "./flat.js"
+import { type Field, flatten, isDataObject, present, uniqueNames } from "./flat.js"
 import { compactJson } from "./inline.js"
 import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
 
@@ -12,7 +12,7 @@ export interface LogfmtOptions extends LimitOptions {
 }
 
 /** Each field of an object repeats the object's key, so one under a longer key than this is written as JSON. */
-const LONGEST_PREFIX = 100
+const MAX_PREFIX_LENGTH = 100
 
 // Parsers take U+FFFD for a sign of broken UTF-8.
 const NOT_BARE = /[\s="\\\p{Cc}\p{Cf}\p{Cs}\ufffd]/gu
@@ -30,7 +30,7 @@ const valueText = (value: Data): string => {
 const spread = (fields: ReadonlyArray<Field>, prefix = "", into: Array<Field> = []): ReadonlyArray<Field> => {
   for (const [name, value] of fields) {
     const key = prefix + keyText(name)
-    const inner = isDataObject(value) && key.length <= LONGEST_PREFIX ? present(value) : []
+    const inner = isDataObject(value) && key.length <= MAX_PREFIX_LENGTH ? present(value) : []
     if (inner.length === 0) into.push([key, value])
     else spread(inner, `${key}.`, into)
   }
@@ -62,8 +62,8 @@ export const logfmt = (options: LogfmtOptions = {}): Formatter => {
     })
     const { spans, traceId, spanId } = record
     const tail = spread(present({ metadata: rest, err, cause, spans, traceId, spanId }))
-    // Ours come last, so they keep their names.
-    return [...head, ...nameApart([...spread(fields), ...tail], (name) => /^(?:time|level|msg|logger)$/.test(name))]
+    // The format's own fields come last, so they keep their names.
+    return [...head, ...uniqueNames([...spread(fields), ...tail], (name) => /^(?:time|level|msg|logger)$/.test(name))]
       .map(([key, value]) => `${key}=${valueText(value)}`)
       .join(" ")
   })

@@ -42,8 +42,8 @@ export const LIMIT_KEYS = ["maxDepth", "maxSize"] as const
 const MIN_ROOM = 8
 
 /**
- * A formatter that sees only what the walk shows, and keeps to the limits. A line that comes out too long is
- * rendered again from a smaller copy, so it is always whole in its own syntax.
+ * A formatter that sees only the traversal's copy of a record, and respects the limits. A line that comes out too long
+ * is rendered again from a smaller copy, so it is always syntactically complete.
  * @internal
  */
 export const fromPrinted = (

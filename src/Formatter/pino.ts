@@ -2,7 +2,7 @@ import type { Data, DataObject } from "../encode/record.js"
 import { escapeJson } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import type { Level } from "../Level.js"
-import { type Field, flatten, nameApart, present } from "./flat.js"
+import { type Field, flatten, present, uniqueNames } from "./flat.js"
 import { isErrorData } from "./inline.js"
 import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
 
@@ -18,7 +18,7 @@ const objectJson = (members: ReadonlyArray<readonly [string, string]>): string =
 /** pino calls an error's name its `type`. */
 const errJson = ({ name, message, stack, ...own }: DataObject): string =>
   objectJson(
-    [...present({ type: name, message, stack }), ...nameApart(present(own), (key) => key === "type")].map(
+    [...present({ type: name, message, stack }), ...uniqueNames(present(own), (key) => key === "type")].map(
       ([key, value]) => [key, JSON.stringify(value)]
     )
   )
@@ -57,9 +57,9 @@ export const pino = (options: LimitOptions = {}): Formatter =>
       span_id: record.spanId,
       msg
     })
-    const ours = new Set(["level", "time", "msg", ...[...head, ...tail].map(([name]) => name)])
+    const reserved = new Set(["level", "time", "msg", ...[...head, ...tail].map(([name]) => name)])
     // pino-pretty looks keys up in a plain object, and throws on one such as "constructor".
-    const yields = (name: string, value: Data): boolean =>
-      ours.has(name) || name in Object.prototype || (typeof value === "object" && IN_HEAD.includes(name))
-    return escapeJson(objectJson([...head, ...nameApart(fields, yields), ...tail].map(member)))
+    const isReserved = (name: string, value: Data): boolean =>
+      reserved.has(name) || name in Object.prototype || (typeof value === "object" && IN_HEAD.includes(name))
+    return escapeJson(objectJson([...head, ...uniqueNames(fields, isReserved), ...tail].map(member)))
   })

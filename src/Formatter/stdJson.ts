@@ -11,8 +11,8 @@ const messageText = (msg: Data): string => {
   return typeof msg.stack === "string" && msg.stack !== "" ? msg.stack : errorTitle(msg)
 }
 
-/** Whether an error has more to say than `text` does. */
-const saysMore = (msg: Data, text: string): boolean =>
+/** Whether an error has information that `text` lacks. */
+const hasMoreDetail = (msg: Data, text: string): boolean =>
   isErrorData(msg) && (Object.keys(msg).length > 3 || !text.includes(errorTitle(msg)))
 
 /**
@@ -36,7 +36,7 @@ export const stdJson = (options: LimitOptions = {}): Formatter =>
         datetime: record.timestamp,
         message,
         args: metadata.length > 1 ? metadata : metadata[0],
-        error: saysMore(msg, message) ? msg : undefined,
+        error: hasMoreDetail(msg, message) ? msg : undefined,
         annotations: Object.keys(annotations).length === 0 ? undefined : annotations,
         cause: record.cause,
         spans: record.spans,

@@ -62,13 +62,13 @@ export const text = (options: TextOptions = {}): Formatter => {
   const tokens = makeTokens(timeFormat("Formatter.text", options.dateTime))
   const padding = Options.integer("Formatter.text levelPadding", options.levelPadding ?? 8, 0, 256)
   const color = Options.optional(options.color, (value) => Options.boolean("Formatter.text color", value))
-  // Literal text and token names take turns, with literal text first and last.
-  const pieces = Options.text(
+  // Literal text and token names alternate, with literal text first and last.
+  const segments = Options.text(
     "Formatter.text template",
     options.template ?? "{dateTime} {level} {msg} {metadata}"
   ).split(TOKEN)
   const extras = options.template === undefined ? [tokens.annotations, tokens.cause] : []
-  const tail = pieces[pieces.length - 1]
+  const tail = segments[segments.length - 1]
 
   return fromPrinted("Formatter.text", options, (record, terminal) => {
     const inline = new Inline()
@@ -76,16 +76,16 @@ export const text = (options: TextOptions = {}): Formatter => {
     // Spaces that are written only if something follows them.
     let gap = ""
     let endsEmpty = false
-    for (let i = 1; i < pieces.length; i += 2) {
-      const literal = pieces[i - 1]
-      const solid = literal.trimEnd()
-      if (solid !== "") line += gap + solid
-      gap = solid === "" ? gap + literal : literal.slice(solid.length)
-      const value = tokens[pieces[i]](record, inline)
+    for (let i = 1; i < segments.length; i += 2) {
+      const literal = segments[i - 1]
+      const trimmed = literal.trimEnd()
+      if (trimmed !== "") line += gap + trimmed
+      gap = trimmed === "" ? gap + literal : literal.slice(trimmed.length)
+      const value = tokens[segments[i]](record, inline)
       endsEmpty = value === ""
       if (endsEmpty) continue
       line += gap + value
-      gap = pieces[i] === "level" ? " ".repeat(Math.max(0, padding - value.length)) : ""
+      gap = segments[i] === "level" ? " ".repeat(Math.max(0, padding - value.length)) : ""
     }
     if (!endsEmpty || tail.trim() !== "") line += gap + tail
     for (const extra of extras) {

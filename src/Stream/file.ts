@@ -25,7 +25,7 @@ export interface FileOptions {
   readonly fsync?: boolean | undefined
   /** Of new files and archives, less the umask. 0o640 by default. */
   readonly permissions?: number | undefined
-  /** What is held back while the disk refuses writes; newer records are dropped and counted. 8 MiB by default. */
+  /** The most that is buffered while writes fail; newer records are dropped and counted. 8 MiB by default. */
   readonly maxPending?: Options.Size | undefined
 }
 

@@ -13,13 +13,13 @@ export interface BatchSettings {
   readonly maxPending: number
   readonly overflow: "dropNewest" | "dropOldest"
   readonly retry: Schedule.Schedule<unknown> | undefined
-  /** Undefined lets a send take as long as it likes. */
+  /** Undefined means no timeout. */
   readonly timeout: number | undefined
   readonly flushTimeout: number
   readonly drainTimeout: number
 }
 
-/** What a shipper is told when it is opened. */
+/** What a shipper receives when it is opened. */
 export interface ShipperContext {
   readonly formatter: Formatter
   readonly framing: Framing
@@ -41,24 +41,24 @@ export interface Packed<Item> {
 export interface Shipper<Item> {
   /** The send runs users' code, which may log. */
   readonly mayLog: boolean
-  /** In place of the settings' one, as the environment may give it. */
+  /** Overrides the timeout in the settings, since it may come from the environment. */
   readonly timeout?: number | undefined
-  /** Runs in the log call. The item is not to change when the record's objects do. */
+  /** Runs in the log call. The item must not change when the record's objects do. */
   pack(record: LogRecord, line: string): Packed<Item>
-  /** Each try for one batch is given the same array. */
+  /** Each attempt for one batch is given the same array. */
   send(items: ReadonlyArray<Item>, signal: AbortSignal): Effect.Effect<unknown, unknown>
 }
 
-/** A failure of a send that knows what should come of it. */
+/** A failed send, with details that control the retry. */
 export class SendFailure {
   constructor(
     /** Holds no record data and no credentials. */
     readonly message: string,
     readonly details: {
       readonly isFinal?: boolean
-      /** The least pause before the next try, in milliseconds. */
+      /** The minimum delay before the next attempt, in milliseconds. */
       readonly retryAfter?: number | undefined
-      /** How many records of the batch did get through, for one that is given up. */
+      /** How many records of the batch were delivered, for a batch that is dropped. */
       readonly delivered?: number
       readonly cause?: unknown
     } = {}

@@ -32,7 +32,7 @@ type Put = (chunk: Uint8Array) => Promise<unknown>
 /** A stream has one writer, which the old and the new loggers share during a reconfiguration. */
 const writers = new WeakMap<WebWritable, { readonly writer: ReturnType<WebWritable["getWriter"]>; users: number }>()
 
-const holdWeb = (stream: WebWritable): Effect.Effect<Put, LogError, Scope.Scope> =>
+const acquireWeb = (stream: WebWritable): Effect.Effect<Put, LogError, Scope.Scope> =>
   Effect.acquireRelease(
     Effect.try({
       try: () => {
@@ -78,8 +78,8 @@ const putNode =
     })
   }
 
-/** An error between two writes is not to end the process either. The next write reports it. */
-const holdNode = (stream: NodeWritable): Effect.Effect<Put, never, Scope.Scope> => {
+/** An error between two writes must not end the process either. The next write reports it. */
+const acquireNode = (stream: NodeWritable): Effect.Effect<Put, never, Scope.Scope> => {
   const ignore = (): void => {}
   const listen = (method: "on" | "off"): Effect.Effect<unknown> => Effect.sync(() => stream[method]("error", ignore))
   return Effect.as(
@@ -108,7 +108,7 @@ export const writable = (stream: WebWritable | NodeWritable, options: WritableOp
   const settings = checkBatchOptions("Stream.writable", { ...options, maxBytes, flushEvery })
   // A chunk that a stream has been given cannot be taken back, so a write is neither timed out nor tried again.
   return fromShipper("writable", { ...settings, timeout: undefined }, ({ formatter, framing }) =>
-    Effect.map("getWriter" in stream ? holdWeb(stream) : holdNode(stream), (put): Shipper<string> => {
+    Effect.map("getWriter" in stream ? acquireWeb(stream) : acquireNode(stream), (put): Shipper<string> => {
       const opening = formatter.preamble === undefined ? [] : [formatter.preamble]
       return {
         mayLog: true,

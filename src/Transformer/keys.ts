@@ -3,11 +3,11 @@ import * as Options from "../internal/options.js"
 import { fromStep, type Transformer } from "./model.js"
 
 export interface RedactOptions {
-  /** What stands for a hidden value; `"[Redacted]"` by default. */
+  /** What replaces a hidden value; `"[Redacted]"` by default. */
   readonly replacement?: string | undefined
 }
 
-/** Splits `...items, options?`, and insists on an item: a redactor that hides nothing is a mistake. */
+/** Splits `...items, options?`, and requires an item: a redactor that hides nothing is a mistake. */
 export const splitArguments = (
   owner: string,
   args: ReadonlyArray<string | RegExp | RedactOptions>

@@ -24,7 +24,7 @@ const toFunction = (replacer: Replacer): ((matched: string) => string) => {
 
 type Range = [start: number, end: number]
 
-/** In order and apart. Groups can nest, and in a look-around they can lie outside their match. */
+/** Sorted and disjoint. Groups can nest, and in a look-around they can lie outside their match. */
 const rangesOf = (text: string, pattern: RegExp): ReadonlyArray<Range> => {
   const found: Array<Range> = []
   for (const match of text.matchAll(pattern)) {

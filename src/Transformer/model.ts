@@ -9,7 +9,7 @@ import type { LogRecord } from "../Record.js"
 /** `stream` is the name of the stream that the record is on its way to. */
 export type Transform = (record: LogRecord, stream: string) => LogRecord
 
-/** Built-in steps are rules for the walk, so that the runtime can apply them while it encodes. */
+/** Built-in steps are rules for the traversal, so that the runtime can apply them while it encodes. */
 export type Step = Transform | Rules
 
 /** Maps a record to another. If it throws, the stream does not get the record at all. */

@@ -1,20 +1,20 @@
 /**
  * The values that were hidden inside one error. Its message often quotes them (Schema's errors do), and its stack
- * quotes the message, so they are taken out of those two as well.
+ * quotes the message, so they are removed from those two as well.
  */
 import { errorFields, type Fields, isObject, read, view } from "./view.js"
 
 const MAX_VALUES = 256
 /** Members that are read for one error, however many of its values are hidden or shared. */
 const MAX_MEMBERS = 16_384
-/** A shorter value is taken out only where it stands in quotes. */
-const MIN_BARE = 4
+/** A shorter value is removed only where it appears in quotes. */
+const MIN_UNQUOTED_LENGTH = 4
 
 type Member = readonly [key: string, value: unknown]
 
-function* membersOf(value: Fields, most: number): Generator<Member> {
-  const shown = view(value, most)
-  if (shown._tag === "StandIn") yield ["", shown.value]
+function* membersOf(value: Fields, maxMembers: number): Generator<Member> {
+  const shown = view(value, maxMembers)
+  if (shown._tag === "Substitute") yield ["", shown.value]
   else if (shown._tag === "Date") yield ["", new Date(shown.time).toJSON()]
   else if (shown._tag === "Items") for (const item of shown.items) yield ["", item]
   else if (shown._tag === "Array") for (let i = 0; i < shown.items.length; i++) yield ["", read(shown.items, i)]
@@ -22,8 +22,8 @@ function* membersOf(value: Fields, most: number): Generator<Member> {
     for (const [key, item] of shown.entries) yield [isObject(key) ? "" : String(key), item]
   else if (shown._tag === "Fields") for (const key of Object.keys(value)) yield [key, read(value, key)]
   else if (shown._tag === "Error") {
-    const { keys, withheld } = errorFields(value)
-    for (const key of ["name", "message", "stack", ...keys, ...withheld]) yield [key, read(value, key)]
+    const { keys, omitted } = errorFields(value)
+    for (const key of ["name", "message", "stack", ...keys, ...omitted]) yield [key, read(value, key)]
   }
 }
 
@@ -75,7 +75,7 @@ export class HiddenValues {
     let clean = text
     for (const value of [...this.values].sort((a, b) => b.length - a.length)) {
       clean = clean.replaceAll(JSON.stringify(value), () => `"${this.replacement}"`)
-      if (value.length >= MIN_BARE) clean = clean.replaceAll(value, () => this.replacement)
+      if (value.length >= MIN_UNQUOTED_LENGTH) clean = clean.replaceAll(value, () => this.replacement)
     }
     return clean
   }

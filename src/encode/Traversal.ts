@@ -1,4 +1,4 @@
-/** The walk over values: a bounded copy of what `view` shows, with a redactor's rules applied on the way. */
+/** Value traversal: a bounded copy of what `view` shows, with a redactor's rules applied on the way. */
 import { base64 } from "../internal/bytes.js"
 import { HiddenValues } from "./HiddenValues.js"
 import type { PathState, Rules } from "./rules.js"
@@ -28,13 +28,13 @@ type Path = PathState | undefined
 
 export const NO_RULES: Rules = { replacement: REDACTED }
 const MARKERS: ReadonlySet<string> = new Set([REDACTED, CIRCULAR, UNREADABLE, TOO_DEEP, TRUNCATED])
-/** Stand-ins for stand-ins, such as a toJSON that returns an object with a toJSON. */
-const MAX_STAND_INS = 32
-/** Node's lists of names and values in turn. */
+/** The longest chain of substitutes, such as a toJSON that returns an object with a toJSON. */
+const MAX_SUBSTITUTIONS = 32
+/** Node's lists of alternating names and values. */
 const RAW_HEADERS = /^raw(?:Headers|Trailers)$/
 
 /** A numeral without letters or digits, so that masking it again leaves it alone. */
-const tally = (n: number): string => (n === 0 ? "" : tally(Math.floor((n - 1) / 3)) + "'^~"[(n - 1) % 3])
+const clashSuffix = (n: number): string => (n === 0 ? "" : clashSuffix(Math.floor((n - 1) / 3)) + "'^~"[(n - 1) % 3])
 
 /** Of strings alone, so that it can hold no cycle. */
 const isList = (value: unknown): value is ReadonlyArray<unknown> => {
@@ -49,13 +49,13 @@ const dateText = (time: number): string => (Number.isNaN(time) ? "Invalid Date" 
 
 export class Traversal {
   /** Whether anything was left out for its size or depth. */
-  cut = false
-  /** What may still be copied, counted so as never to exceed the bytes that it prints as. */
-  private room = 0
+  truncated = false
+  /** How much may still be copied, counted so as never to exceed the bytes that it prints as. */
+  private budget = 0
   /** Members that were read and print as nothing. They cost time, so they have a bound too. */
   private skips = 0
   /** Inside an error: the values hidden so far. */
-  private echoes: HiddenValues | undefined = undefined
+  private hiddenValues: HiddenValues | undefined = undefined
   /** Long strings that were rewritten already: a shared one is scanned once. */
   private rewritten: Map<string, string> | undefined = undefined
 
@@ -66,14 +66,14 @@ export class Traversal {
     private readonly ancestors: Array<object> = []
   ) {}
 
-  /** Copies one value within `room`. Never throws for the value's sake; a rule that throws is passed on. */
-  copy(value: unknown, room: number, depth = 0, path: Path = undefined): unknown {
-    this.room = room
-    this.skips = room
+  /** Copies one value within `budget`. Never throws because of the value; an exception from a rule propagates. */
+  copy(value: unknown, budget: number, depth = 0, path: Path = undefined): unknown {
+    this.budget = budget
+    this.skips = budget
     return this.value(value, depth, path, 0, undefined)
   }
 
-  private value(value: unknown, depth: number, path: Path, standIns: number, usedToJSON: unknown): unknown {
+  private value(value: unknown, depth: number, path: Path, substitutions: number, usedToJSON: unknown): unknown {
     switch (typeof value) {
       case "string":
         return this.text(value)
@@ -81,7 +81,7 @@ export class Traversal {
         if (this.rules.text !== undefined || !Number.isFinite(value)) {
           return this.leaf(value, String(value), Number.isFinite(value))
         }
-        this.room--
+        this.budget--
         return value
       case "bigint":
         return this.leaf(value, String(value), false)
@@ -92,8 +92,8 @@ export class Traversal {
         return this.text(`[Function ${typeof name === "string" && name !== "" ? name : "anonymous"}]`)
       }
       default:
-        if (isObject(value)) return this.object(value, depth, path, standIns, usedToJSON)
-        if (value !== undefined) this.room -= 4
+        if (isObject(value)) return this.object(value, depth, path, substitutions, usedToJSON)
+        if (value !== undefined) this.budget -= 4
         return value
     }
   }
@@ -109,56 +109,56 @@ export class Traversal {
   }
 
   private text(text: string): string {
-    return this.fit(this.rewrite(text))
+    return this.truncate(this.rewrite(text))
   }
 
-  private fit(text: string): string {
-    const room = Math.max(this.room, 0)
-    this.room -= text.length + 2
-    if (text.length <= room || this.rules.leavesTextWhole || MARKERS.has(text)) return text
-    this.cut = true
-    const splitsPair = (text.charCodeAt(room - 1) & 0xfc00) === 0xd800
-    return text.slice(0, splitsPair ? room - 1 : room) + TRUNCATED
+  private truncate(text: string): string {
+    const budget = Math.max(this.budget, 0)
+    this.budget -= text.length + 2
+    if (text.length <= budget || this.rules.leavesTextWhole || MARKERS.has(text)) return text
+    this.truncated = true
+    const splitsPair = (text.charCodeAt(budget - 1) & 0xfc00) === 0xd800
+    return text.slice(0, splitsPair ? budget - 1 : budget) + TRUNCATED
   }
 
-  /** A value that prints as `text`. It stays itself unless a rule or a limit changes that text. */
+  /** A value that prints as `text`. It is kept as is unless a rule or a limit changes that text. */
   private leaf(value: unknown, text: string, isJson: boolean): unknown {
     const shown = this.text(text)
     if (shown !== text) return shown
     if (!isJson) return this.form === "typed" ? value : text
-    this.room += 2
+    this.budget += 2
     return value
   }
 
-  private object(value: Fields, depth: number, path: Path, standIns: number, usedToJSON: unknown): unknown {
+  private object(value: Fields, depth: number, path: Path, substitutions: number, usedToJSON: unknown): unknown {
     // An object whose toJSON returns itself is no cycle.
     const returnedItself = usedToJSON !== undefined && this.ancestors.at(-1) === value
-    if (!returnedItself && this.ancestors.includes(value)) return this.fit(CIRCULAR)
+    if (!returnedItself && this.ancestors.includes(value)) return this.truncate(CIRCULAR)
     const height = this.ancestors.length
     this.ancestors.push(value)
     try {
-      return this.shown(value, depth, path, standIns, usedToJSON)
+      return this.shown(value, depth, path, substitutions, usedToJSON)
     } catch (error) {
       if (error instanceof RuleFailure) throw error
-      return this.fit(UNREADABLE)
+      return this.truncate(UNREADABLE)
     } finally {
       this.ancestors.length = height
     }
   }
 
-  private shown(value: Fields, depth: number, path: Path, standIns: number, usedToJSON: unknown): unknown {
+  private shown(value: Fields, depth: number, path: Path, substitutions: number, usedToJSON: unknown): unknown {
     const deep = depth >= this.maxDepth
     if (isPlainObject(value)) return deep ? this.tooDeep() : this.fields(value, Object.keys(value), {}, depth, path)
     if (isPlainArray(value)) return deep ? this.tooDeep() : this.array(value, depth, path)
-    const shown = view(value, Math.max(this.room, 0), usedToJSON)
+    const shown = view(value, Math.max(this.budget, 0), usedToJSON)
     switch (shown._tag) {
       case "Date":
         return this.leaf(new Date(shown.time), dateText(shown.time), false)
       case "Bytes":
         return this.bytes(shown.bytes)
-      case "StandIn":
-        if (standIns >= MAX_STAND_INS) return this.tooDeep()
-        return this.value(shown.value, depth, path, standIns + 1, shown.toJSON)
+      case "Substitute":
+        if (substitutions >= MAX_SUBSTITUTIONS) return this.tooDeep()
+        return this.value(shown.value, depth, path, substitutions + 1, shown.toJSON)
     }
     if (deep) return this.tooDeep()
     switch (shown._tag) {
@@ -176,29 +176,29 @@ export class Traversal {
   }
 
   private tooDeep(): string {
-    this.cut = true
-    return this.fit(TOO_DEEP)
+    this.truncated = true
+    return this.truncate(TOO_DEEP)
   }
 
-  private isFull(): boolean {
-    if (this.room > 0 && this.skips > 0) return false
-    this.cut = true
+  private isOverBudget(): boolean {
+    if (this.budget > 0 && this.skips > 0) return false
+    this.truncated = true
     return true
   }
 
-  /** One more item than can fit, so that the cut is noticed. */
+  /** One more item than can fit, so that the truncation is detected. */
   private take<A>(items: Iterable<A>): Array<A> {
     const taken: Array<A> = []
-    for (const item of items) if (taken.push(item) > this.room / 2 + 1) break
+    for (const item of items) if (taken.push(item) > this.budget / 2 + 1) break
     return taken
   }
 
   private bytes(bytes: Uint8Array): unknown {
-    const room = Math.max(this.room, 0)
-    const start = bytes.subarray(0, room + 1)
+    const budget = Math.max(this.budget, 0)
+    const start = bytes.subarray(0, budget + 1)
     if (this.rules.bytes === undefined) return this.leaf(start.slice(), base64(start), false)
     const text = this.rules.bytes(start.slice())
-    return this.fit(start.length < bytes.length ? text + TRUNCATED : text)
+    return this.truncate(start.length < bytes.length ? text + TRUNCATED : text)
   }
 
   private array(
@@ -208,28 +208,28 @@ export class Traversal {
     hasNames = items.length === 2 && depth >= 0
   ): Array<unknown> {
     const copy: Array<unknown> = []
-    this.room--
+    this.budget--
     for (let i = 0, length = items.length; i < length; i++) {
-      if (this.isFull()) {
+      if (this.isOverBudget()) {
         copy.push(TRUNCATED)
         break
       }
-      this.room--
+      this.budget--
       const next = path?.step(String(i))
-      const isHidden = next?.matched || (hasNames && i % 2 === 1 && this.namesSecret(items, i - 1))
+      const isHidden = next?.matched || (hasNames && i % 2 === 1 && this.isSecretNameAt(items, i - 1))
       const item = isHidden ? this.hide(items, i) : this.value(read(items, i), depth + 1, next, 0, undefined)
-      if (item === undefined) this.room -= 4
+      if (item === undefined) this.budget -= 4
       copy.push(item === undefined && this.form === "printed" ? null : item)
     }
     return copy
   }
 
-  private namesSecret(items: ArrayLike<unknown>, at: number): boolean {
+  private isSecretNameAt(items: ArrayLike<unknown>, at: number): boolean {
     const name = this.rules.readsPairs && read(items, at)
     return typeof name === "string" && /^[\w.[\]-]{1,64}$/.test(name) && Boolean(this.rules.key?.(name))
   }
 
-  /** What stands under `key`, which is `source[at]`. */
+  /** Copies the value under `key`, which is `source[at]`. */
   private member(key: string, source: object, at: PropertyKey, depth: number, path: Path): unknown {
     const next = path?.step(key)
     if (next?.matched || this.rules.key?.(key)) return this.hide(source, at)
@@ -239,29 +239,29 @@ export class Traversal {
   }
 
   private hide(source: object, at: PropertyKey): string {
-    this.echoes?.remember(read(source, at))
-    return this.fit(this.rules.replacement)
+    this.hiddenValues?.remember(read(source, at))
+    return this.truncate(this.rules.replacement)
   }
 
   private fields(source: object, keys: ReadonlyArray<string>, copy: Fields, depth: number, path: Path): Fields {
     let clashes = 0
-    this.room--
+    this.budget--
     for (const key of keys) {
-      if (this.isFull()) {
+      if (this.isOverBudget()) {
         copy[TRUNCATED] = TRUNCATED
         break
       }
-      const room = this.room
+      const budget = this.budget
       const rewritten = this.text(key)
       const value = this.member(key, source, key, depth, path)
       if (value === undefined) {
-        this.room = room
+        this.budget = budget
         this.skips--
         if (this.form === "printed") continue
       }
       // Two keys that are masked alike both keep their values.
       let name = rewritten
-      while (this.rules.text !== undefined && Object.hasOwn(copy, name)) name = rewritten + tally(++clashes)
+      while (this.rules.text !== undefined && Object.hasOwn(copy, name)) name = rewritten + clashSuffix(++clashes)
       put(copy, name, value)
     }
     return copy
@@ -272,7 +272,7 @@ export class Traversal {
     const keys: Array<string> = []
     for (const [key, value] of entries) {
       if (typeof key !== "string") return this.pairs(entries, depth, path)
-      if (keys.length < this.room / 3 + 1) {
+      if (keys.length < this.budget / 3 + 1) {
         keys.push(key)
         put(source, key, value)
       }
@@ -284,8 +284,8 @@ export class Traversal {
     const copy: Array<unknown> = []
     if (depth + 1 >= this.maxDepth) return [this.tooDeep()]
     for (const entry of entries) {
-      if (this.isFull()) return [...copy, TRUNCATED]
-      this.room -= 4
+      if (this.isOverBudget()) return [...copy, TRUNCATED]
+      this.budget -= 4
       const key = this.value(entry[0], depth + 2, path?.step(""), 0, undefined)
       const name = typeof entry[0] === "symbol" ? entry[0].description : isObject(entry[0]) ? key : entry[0]
       const value = this.member(isObject(name) ? "" : String(name), entry, 1, depth + 1, path)
@@ -295,9 +295,9 @@ export class Traversal {
   }
 
   private error(error: Fields, depth: number, path: Path): Fields {
-    const outer = this.echoes
+    const outer = this.hiddenValues
     const hides = this.rules.key !== undefined || path !== undefined
-    if (hides) this.echoes ??= new HiddenValues(this.rules.replacement)
+    if (hides) this.hiddenValues ??= new HiddenValues(this.rules.replacement)
     const copy: Fields = Object.create(Error.prototype)
     const head: Fields = { name: read(error, "name"), message: read(error, "message"), stack: read(error, "stack") }
     // This fixes their places among the keys.
@@ -305,31 +305,31 @@ export class Traversal {
     copy.message = undefined
     copy.stack = undefined
     try {
-      // The head comes last, when the echoes are known, and keeps its share of the room.
-      const share = Math.min(this.room / 2, String(typeof head.stack === "string" ? head.stack : "").length)
-      this.room -= share
-      const { keys, source, withheld } = errorFields(error)
-      if (this.rules.key) for (const key of withheld) this.echoes?.search(key, read(error, key), this.rules.key)
+      // The head comes last, when the hidden values are known, and keeps its share of the budget.
+      const share = Math.min(this.budget / 2, String(typeof head.stack === "string" ? head.stack : "").length)
+      this.budget -= share
+      const { keys, source, omitted } = errorFields(error)
+      if (this.rules.key) for (const key of omitted) this.hiddenValues?.search(key, read(error, key), this.rules.key)
       this.fields(source, keys, copy, depth, path)
-      this.room = Math.max(this.room, 0) + share
+      this.budget = Math.max(this.budget, 0) + share
       copy.name = this.member("name", head, "name", depth, path)
       const message = head.message
-      head.message = this.echoes?.removeFrom(message) ?? message
+      head.message = this.hiddenValues?.removeFrom(message) ?? message
       copy.message = this.member("message", head, "message", depth, path)
       if (hides && typeof message === "string" && message !== "" && typeof head.stack === "string") {
         const hidden = this.rules.key?.("message") || path?.step("message")?.matched
         if (hidden) head.stack = head.stack.replace(`: ${message}`, () => `: ${this.rules.replacement}`)
       }
-      head.stack = this.echoes?.removeFrom(head.stack) ?? head.stack
+      head.stack = this.hiddenValues?.removeFrom(head.stack) ?? head.stack
       copy.stack = this.member("stack", head, "stack", depth, path)
     } finally {
-      this.echoes = outer
+      this.hiddenValues = outer
     }
     return copy
   }
 }
 
-/** Carries what a user's rule threw out of a walk, past the catches that are meant for unreadable values. */
+/** Carries what a user's rule threw out of a traversal, past the catches that are meant for unreadable values. */
 export class RuleFailure {
   constructor(readonly cause: unknown) {}
 }

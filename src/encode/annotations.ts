@@ -12,7 +12,7 @@ const addTo = (merged: Fields, added: Fields): void => {
     return
   }
   // Spreading the platform's Headers, or an object with a toJSON, would show what it means to hide.
-  const source = shown?._tag === "StandIn" ? shown.value : added
+  const source = shown?._tag === "Substitute" ? shown.value : added
   if (isObject(source)) for (const key of Object.keys(source)) put(merged, key, read(source, key))
 }
 

@@ -1,4 +1,4 @@
-/** The walk, over whole records. */
+/** Traversal of whole records. */
 import type { LogRecord } from "../Record.js"
 import type { Limits, PathState, Rules } from "./rules.js"
 import { NO_RULES, RuleFailure, Traversal } from "./Traversal.js"
@@ -20,16 +20,16 @@ export interface PrintedRecord extends LogRecord {
 
 const KNOWN = new Set(["msg", "metadata", "level", "logger", "timestamp", "annotations"])
 
-/** Each part has `room` of its own, so that a huge message does not cost the annotations. */
-const copyRecord = (record: LogRecord, walk: Traversal, room: number, path: PathState | undefined): LogRecord => {
+/** Each part may take `size`, so that a huge message does not cost the annotations. */
+const copyRecord = (record: LogRecord, traversal: Traversal, size: number, path: PathState | undefined): LogRecord => {
   const everyItem: PathState | undefined = path && { matched: false, step: () => path }
-  const metadata = walk.copy(record.metadata, room, -1, everyItem)
-  const annotations = walk.copy(record.annotations, room, -1, path)
+  const metadata = traversal.copy(record.metadata, size, -1, everyItem)
+  const annotations = traversal.copy(record.annotations, size, -1, path)
   const copy: Fields & LogRecord = {
-    msg: walk.copy(record.msg, room, 0, path),
+    msg: traversal.copy(record.msg, size, 0, path),
     metadata: Array.isArray(metadata) ? metadata : [metadata],
     level: record.level,
-    logger: record.logger === "default" ? record.logger : String(walk.copy(record.logger, room)),
+    logger: record.logger === "default" ? record.logger : String(traversal.copy(record.logger, size)),
     timestamp: record.timestamp,
     annotations: isObject(annotations) ? annotations : { annotations }
   }
@@ -37,22 +37,22 @@ const copyRecord = (record: LogRecord, walk: Traversal, room: number, path: Path
     if (KNOWN.has(key)) continue
     const value = read(record, key)
     if (value === undefined) continue
-    // Ids are ours, and a mask for digits would make them useless.
+    // Trace ids are not user data, and a mask for digits would make them useless.
     const isId = (key === "traceId" || key === "spanId") && typeof value === "string" && value.length <= 64
-    put(copy, key, isId ? value : walk.copy(value, room, 0, key === "spans" ? undefined : path))
+    put(copy, key, isId ? value : traversal.copy(value, size, 0, key === "spans" ? undefined : path))
   }
   return copy
 }
 
-/** `room` is the most that one part of the record may take. */
-export const printRecord = (record: LogRecord, maxDepth: number, room: number): PrintedRecord => {
-  const copy = copyRecord(record, new Traversal("printed", NO_RULES, maxDepth), room, undefined)
-  // The printed form of a walk is Data; only an undefined message is left to mend.
+/** `size` is the most that one part of the record may take. */
+export const printRecord = (record: LogRecord, maxDepth: number, size: number): PrintedRecord => {
+  const copy = copyRecord(record, new Traversal("printed", NO_RULES, maxDepth), size, undefined)
+  // The printed form of a traversal is Data; only an undefined message still needs replacing.
   return (copy.msg === undefined ? { ...copy, msg: null } : copy) as PrintedRecord
 }
 
 export const printValue = (value: unknown, limits: Limits): Data =>
-  // The printed form of a walk is Data.
+  // The printed form of a traversal is Data.
   (new Traversal("printed", NO_RULES, limits.maxDepth).copy(value, limits.maxSize) ?? null) as Data
 
 /** A copy with the rules applied, and no link to the original. Throws what a user's rule throws. */

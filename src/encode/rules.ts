@@ -1,4 +1,4 @@
-/** What a walk changes on its way, and how far it goes. */
+/** The redaction rules and the limits of a traversal. */
 
 export interface Limits {
   /** Levels of nesting that are shown. */
@@ -12,7 +12,7 @@ export const DEFAULT_LIMITS: Limits = { maxDepth: 64, maxSize: 1024 * 1024 }
 /** The most that a formatter can be given, and so the most that a reader meets. */
 export const LARGEST_LIMITS: Limits = { maxDepth: 500, maxSize: 64 * 1024 * 1024 }
 
-/** Where a walk stands in a set of paths. */
+/** The position of a traversal in a set of paths. */
 export interface PathState {
   readonly matched: boolean
   /** Undefined where no path can match any more. */
@@ -20,16 +20,16 @@ export interface PathState {
 }
 
 export interface Rules {
-  /** Stands for a value hidden by `key` or `path`. */
+  /** Replaces a value hidden by `key` or `path`. */
   readonly replacement: string
-  /** Whether the value under this key is hidden. Pure, so that its verdicts can be cached. */
+  /** Whether the value under this key is hidden. Pure, so that its results can be cached. */
   readonly key?: ((key: string) => boolean) | undefined
   /** `key` also applies to the name in `[name, value]`, and to those in Node's `rawHeaders`. */
   readonly readsPairs?: boolean | undefined
-  /** A later step is to see each string whole, so that no match straddles a cut. */
+  /** A later step must see each string whole, so that truncation cannot split a match. */
   readonly leavesTextWhole?: boolean | undefined
   readonly path?: PathState | undefined
-  /** Rewrites all that is printed as text, keys and numbers too. It gets each string whole, before any cut. */
+  /** Rewrites all that is printed as text, keys and numbers too. It gets each string whole, before truncation. */
   readonly text?: ((text: string) => string) | undefined
   readonly bytes?: ((bytes: Uint8Array) => string) | undefined
 }

@@ -30,21 +30,21 @@ export type View =
   | { readonly _tag: "Date"; readonly time: number }
   | { readonly _tag: "Bytes"; readonly bytes: Uint8Array }
   /** Another value is shown in its place. `toJSON` is the method that gave it, if one did. */
-  | { readonly _tag: "StandIn"; readonly value: unknown; readonly toJSON?: unknown }
+  | { readonly _tag: "Substitute"; readonly value: unknown; readonly toJSON?: unknown }
 
 const FIELDS: View = { _tag: "Fields" }
 const ERROR: View = { _tag: "Error" }
 
 export const isObject = (value: unknown): value is Fields => typeof value === "object" && value !== null
 
-const speaksForItself = (value: Fields): boolean => value.toJSON !== undefined || value[redactableKey] !== undefined
+const hasCustomView = (value: Fields): boolean => value.toJSON !== undefined || value[redactableKey] !== undefined
 
 /** An object literal with nothing special about it. */
 export const isPlainObject = (value: Fields): boolean =>
-  Object.getPrototypeOf(value) === Object.prototype && !speaksForItself(value)
+  Object.getPrototypeOf(value) === Object.prototype && !hasCustomView(value)
 
 export const isPlainArray = (value: Fields): value is Fields & ReadonlyArray<unknown> =>
-  Array.isArray(value) && Object.getPrototypeOf(value) === Array.prototype && !speaksForItself(value)
+  Array.isArray(value) && Object.getPrototypeOf(value) === Array.prototype && !hasCustomView(value)
 
 /** A getter that throws costs only its own field. */
 export const read = (source: object, key: PropertyKey): unknown => {
@@ -71,7 +71,7 @@ export interface ErrorFields {
   /** Has their values. */
   readonly source: object
   /** Own fields that its `toJSON` leaves out. */
-  readonly withheld: ReadonlyArray<string>
+  readonly omitted: ReadonlyArray<string>
 }
 
 const jsonOf = (error: object): unknown => {
@@ -91,21 +91,21 @@ export const errorFields = (error: object): ErrorFields => {
     if ((key === "cause" ? key in error : Object.hasOwn(error, key)) && !keys.includes(key)) keys.push(key)
   }
   const json = keys.length === 0 ? error : jsonOf(error)
-  if (json === error) return { keys, source: error, withheld: [] }
+  if (json === error) return { keys, source: error, omitted: [] }
   const source: Fields = {}
   for (const key of keys) {
     if (key === "_tag" || key === "cause" || key === "errors") put(source, key, read(error, key))
     else if (isObject(json) && Object.hasOwn(json, key)) put(source, key, read(json, key))
   }
-  return { keys: Object.keys(source), source, withheld: keys.filter((key) => !Object.hasOwn(source, key)) }
+  return { keys: Object.keys(source), source, omitted: keys.filter((key) => !Object.hasOwn(source, key)) }
 }
 
 /** `Headers` and `URLSearchParams` can hold a name twice; its values become a list. */
-const grouped = (entries: Iterable<readonly [string, string]>, most: number): View => {
+const grouped = (entries: Iterable<readonly [string, string]>, maxMembers: number): View => {
   const groups = new Map<string, Array<string>>()
   let count = 0
   for (const [name, value] of entries) {
-    if (count++ > most) break
+    if (count++ > maxMembers) break
     const group = groups.get(name)
     if (group === undefined) groups.set(name, [value])
     else group.push(value)
@@ -113,11 +113,11 @@ const grouped = (entries: Iterable<readonly [string, string]>, most: number): Vi
   return { _tag: "Entries", entries: Array.from(groups, ([name, all]) => [name, all.length === 1 ? all[0] : all]) }
 }
 
-const standIn = (value: unknown): View => ({ _tag: "StandIn", value })
+const substitute = (value: unknown): View => ({ _tag: "Substitute", value })
 
-// By tag and not by instanceof, so that objects from another realm are known too. Each cast follows from the
-// tag; an object that lies about it throws, and is shown as unreadable.
-const builtIn = (value: object, most: number): View | undefined => {
+// By tag and not by instanceof, so that objects from a `vm` context or an iframe are recognised too. Each cast
+// follows from the tag; an object with a false tag throws, and is shown as unreadable.
+const builtIn = (value: object, maxMembers: number): View | undefined => {
   const tag = Object.prototype.toString.call(value).slice(8, -1)
   switch (tag) {
     case "Error":
@@ -132,16 +132,16 @@ const builtIn = (value: object, most: number): View | undefined => {
     case "Headers":
     case "URLSearchParams":
     case "FormData":
-      return grouped(value as URLSearchParams, most)
+      return grouped(value as URLSearchParams, maxMembers)
     case "RegExp":
     case "URL":
-      return standIn(String(value))
+      return substitute(String(value))
     case "String":
     case "Number":
     case "Boolean":
     case "BigInt":
     case "Symbol":
-      return standIn(value.valueOf())
+      return substitute(value.valueOf())
     case "ArrayBuffer":
     case "SharedArrayBuffer":
       return { _tag: "Bytes", bytes: new Uint8Array(value as ArrayBuffer) }
@@ -155,33 +155,33 @@ const builtIn = (value: object, most: number): View | undefined => {
     case "WeakMap":
     case "WeakSet":
     case "WeakRef":
-      return standIn(`[${tag}]`)
+      return substitute(`[${tag}]`)
     default:
       return ArrayBuffer.isView(value) ? { _tag: "Array", items: value as Float64Array } : undefined
   }
 }
 
 /**
- * May throw, as the object's own code may. At most about `most` members are read ahead. `usedToJSON` is the method
- * that returned this very value, and is not called on it again.
+ * May throw, as the object's own code may. At most about `maxMembers` members are read ahead. `usedToJSON` is the
+ * method that returned this very value, and is not called on it again.
  */
-export const view = (value: Fields, most: number, usedToJSON?: unknown): View => {
-  if (isRedacted(value)) return standIn(REDACTED)
-  if (typeof value[redactableKey] === "function") return standIn(redactedForm(value))
+export const view = (value: Fields, maxMembers: number, usedToJSON?: unknown): View => {
+  if (isRedacted(value)) return substitute(REDACTED)
+  if (typeof value[redactableKey] === "function") return substitute(redactedForm(value))
   if (value instanceof Error) {
     const cause = causeBehind(value)
-    return cause === undefined ? ERROR : standIn(cause)
+    return cause === undefined ? ERROR : substitute(cause)
   }
-  const known = Object.getPrototypeOf(value) === Object.prototype ? undefined : builtIn(value, most)
+  const known = Object.getPrototypeOf(value) === Object.prototype ? undefined : builtIn(value, maxMembers)
   // A subclass of Map or Set may have a toJSON that hides something.
   if (known !== undefined && known._tag !== "Entries" && known._tag !== "Items") return known
   if (isEffectMap(value)) return { _tag: "Entries", entries: value }
   if (isEffectList(value)) return { _tag: "Items", items: value }
-  const content = contentOf(value, most)
-  if (content !== undefined) return standIn(content.value)
+  const content = contentOf(value, maxMembers)
+  if (content !== undefined) return substitute(content.value)
   const toJSON = value.toJSON
   if (typeof toJSON === "function" && toJSON !== usedToJSON) {
-    return { _tag: "StandIn", value: toJSON.call(value, ""), toJSON }
+    return { _tag: "Substitute", value: toJSON.call(value, ""), toJSON }
   }
   return known ?? (Array.isArray(value) ? { _tag: "Array", items: value } : FIELDS)
 }

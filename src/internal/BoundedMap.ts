@@ -1,5 +1,5 @@
 /**
- * A table that forgets what was not used for a while. It keeps at least the `capacity` keys used last, and at most
+ * A map that evicts keys that were not used recently. It keeps at least the `capacity` keys used last, and at most
  * twice as many. Two generations make that constant time with no bookkeeping on a hit.
  */
 export class BoundedMap<K, V> {

@@ -11,7 +11,7 @@ const textEscape = (character: string): string =>
 
 export const escapeText = (text: string): string => text.replace(UNSAFE_IN_TEXT, textEscape)
 
-/** Adds the escapes that `JSON.stringify` leaves out. They can stand only inside its strings. */
+/** Adds the escapes that `JSON.stringify` leaves out. They can occur only inside its strings. */
 export const escapeJson = (json: string): string => json.replace(LEFT_RAW_BY_JSON, unicodeEscape)
 
 /** A lone surrogate counts as the three bytes of its replacement character. */

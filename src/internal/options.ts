@@ -9,14 +9,10 @@ export const reject = (option: string, value: unknown, allowed: string): never =
   throw new InvalidOption({ option, value, allowed })
 }
 
-export const integer = (option: string, value: unknown, least: number, most?: number): number =>
-  typeof value === "number" && Number.isSafeInteger(value) && value >= least && value <= (most ?? value)
+export const integer = (option: string, value: unknown, min: number, max?: number): number =>
+  typeof value === "number" && Number.isSafeInteger(value) && value >= min && value <= (max ?? value)
     ? value
-    : reject(
-        option,
-        value,
-        `a whole number ${most === undefined ? `of at least ${least}` : `from ${least} to ${most}`}`
-      )
+    : reject(option, value, `a whole number ${max === undefined ? `of at least ${min}` : `from ${min} to ${max}`}`)
 
 const SIZE = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(?:i?b)?|b|bytes?)?$/
 
@@ -28,10 +24,10 @@ const parseSize = (text: string): number | undefined => {
 }
 
 /** In bytes. */
-export const size = (option: string, value: unknown, least: number, most = Number.MAX_SAFE_INTEGER): number => {
+export const size = (option: string, value: unknown, min: number, max = Number.MAX_SAFE_INTEGER): number => {
   const bytes = typeof value === "string" ? parseSize(value) : value
-  if (typeof bytes === "number" && Number.isInteger(bytes) && bytes >= least && bytes <= most) return bytes
-  const range = most === Number.MAX_SAFE_INTEGER ? `at least ${least}` : `from ${least} to ${most}`
+  if (typeof bytes === "number" && Number.isInteger(bytes) && bytes >= min && bytes <= max) return bytes
+  const range = max === Number.MAX_SAFE_INTEGER ? `at least ${min}` : `from ${min} to ${max}`
   return reject(option, value, `a whole number of bytes (${range}), or text such as "10 MB"`)
 }
 
@@ -73,7 +69,7 @@ export const regExp = (option: string, value: unknown): RegExp =>
 export const optional = <A, B>(value: A | undefined, check: (value: A) => B): B | undefined =>
   value === undefined ? undefined : check(value)
 
-/** Catches misspelt options, which would otherwise be ignored in silence. */
+/** Catches misspelt options, which would otherwise be silently ignored. */
 export const known = <O extends object>(owner: string, options: O, keys: ReadonlyArray<keyof O & string>): O => {
   if (typeof options !== "object" || options === null) reject(`${owner} options`, options, "an object")
   for (const key of Object.keys(options)) oneOf(`${owner} option`, key, keys)

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { reject } from "./options.js"
 
-/** A piece of a pipeline that is ready as it is, or that the runtime has to set up in its Scope. */
+/** A component of a pipeline that is ready as it is, or that the runtime has to set up in its Scope. */
 export type Part<A, E, R> =
   | { readonly _tag: "Ready"; readonly value: A }
   | { readonly _tag: "Scoped"; readonly acquire: Effect.Effect<A, E, R | Scope.Scope> }

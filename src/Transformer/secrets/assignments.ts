@@ -55,7 +55,7 @@ export const hideAssignments = (text: string, replacement: string, isSecret: (na
     const start = NAME.lastIndex
     const isInQuery = /[?&#]/.test(text.charAt(match.index - 1)) && text[start - 1] === "="
     if (!spellings(text, match.index, name).some(isSecret) && !(isInQuery && IN_QUERY.test(name))) continue
-    // A replacement that stands there already is part of the value, whatever characters it has.
+    // A replacement that is already there is part of the value, whatever characters it has.
     let from = text.startsWith(replacement, start) ? start + replacement.length : start
     if (quote === undefined && from === start && /[{[]/.test(text.charAt(start)))
       from = balanced(text, start, nameQuote ?? '"')

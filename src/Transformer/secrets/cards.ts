@@ -32,7 +32,7 @@ export const hideCards = (text: string, replacement: string): string => {
     const end = CANDIDATE.lastIndex
     const fifth = (match[1] && FIFTH_GROUP.exec(text.slice(end, end + 5))?.[0]) ?? ""
     const card = [match[0] + fifth, match[0]].find(isCard)
-    // What is no card may be another number and the start of one.
+    // A match that is not a card may be another number and the start of one.
     CANDIDATE.lastIndex = match.index + (card?.length ?? 1)
     if (card === undefined) continue
     output += text.slice(done, match.index) + replacement

@@ -1,7 +1,7 @@
 /**
  * The default JSON layout, written as UTF-8 straight into the buffer and redacted by key on the way. It handles
- * primitives, object literals and arrays itself, and has the walk copy anything else. At a limit or an exception it
- * gives up, and the record takes the plain path, whose output it equals byte for byte.
+ * primitives, object literals and arrays itself, and has `Traversal` copy anything else. At a limit or an exception it
+ * bails out, and the record takes the general path, whose output it equals byte for byte.
  */
 import { isoTime } from "../../internal/isoTime.js"
 import * as Level from "../../Level.js"
@@ -11,28 +11,28 @@ import type { Limits, Rules } from "../rules.js"
 import { NO_RULES, Traversal } from "../Traversal.js"
 import { CIRCULAR, type Fields, isObject, isPlainArray, isPlainObject } from "../view.js"
 import { type Key, KeyCache } from "./KeyCache.js"
-import { MOST_PER_NUMBER, MOST_PER_UNIT, putNumber, putString } from "./scalars.js"
-import { OVERRUN, putWords, type Words, wordsFrom, wordsOf } from "./words.js"
+import { OVERRUN, type PackedText, packBytes, packText, putPacked } from "./packedText.js"
+import { MAX_BYTES_PER_NUMBER, MAX_BYTES_PER_UNIT, putNumber, putString } from "./scalars.js"
 
-const GIVE_UP = Symbol("give up")
+const BAIL_OUT = Symbol("give up")
 /** Room past the limit, for what is written between two checks of it. */
-const MARGIN = 128 + MOST_PER_NUMBER + OVERRUN
-/** Members without a value take time and no room. The walk allows more of them than this. */
+const MARGIN = 128 + MAX_BYTES_PER_NUMBER + OVERRUN
+/** Members without a value take time and no room. `Traversal` allows more of them than this. */
 const MAX_SKIPS = 256
 
 const COMMA = 0x2c
 const hasOwn = Object.prototype.hasOwnProperty
 
-const TRUE = /* @__PURE__ */ wordsOf("true")
-const FALSE = /* @__PURE__ */ wordsOf("false")
-const NULL = /* @__PURE__ */ wordsOf("null")
-const METADATA = /* @__PURE__ */ wordsOf(',"metadata":')
-const LOGGER = /* @__PURE__ */ wordsOf(',"logger":')
-const ANNOTATIONS = /* @__PURE__ */ wordsOf(',"annotations":')
+const TRUE = /* @__PURE__ */ packText("true")
+const FALSE = /* @__PURE__ */ packText("false")
+const NULL = /* @__PURE__ */ packText("null")
+const METADATA = /* @__PURE__ */ packText(',"metadata":')
+const LOGGER = /* @__PURE__ */ packText(',"logger":')
+const ANNOTATIONS = /* @__PURE__ */ packText(',"annotations":')
 const EXTRAS = /* @__PURE__ */ (["cause", "spans", "traceId", "spanId"] as const).map(
-  (field) => [field, wordsOf(`,"${field}":`)] as const
+  (field) => [field, packText(`,"${field}":`)] as const
 )
-const LEVELS = /* @__PURE__ */ Level.all.map((level) => wordsOf(`","level":"${level}","msg":`))
+const LEVELS = /* @__PURE__ */ Level.all.map((level) => packText(`","level":"${level}","msg":`))
 
 /** Whether the object will print the same for ever. */
 const isConstant = (fields: object): boolean =>
@@ -42,7 +42,7 @@ const isConstant = (fields: object): boolean =>
   )
 
 export class JsonEncoder {
-  /** A getter of the record being encoded is logging. */
+  /** True during `encode`, to detect a re-entrant log call from a getter of the record. */
   isBusy = false
   private bytes: Uint8Array = new Uint8Array(0)
   private view: DataView = new DataView(this.bytes.buffer)
@@ -52,15 +52,15 @@ export class JsonEncoder {
   private readonly keys: KeyCache
   private key: Key
   private readonly replacement: string
-  /** The containers around the value at hand. The one at depth d is at d + 1, as metadata is at depth -1. */
+  /** The containers around the current value. The one at depth d is at d + 1, as metadata is at depth -1. */
   private readonly ancestors: Array<object | undefined> = []
   private time = Number.NaN
-  private timeWords = NULL
+  private packedTime = NULL
   private level: Level.Level = "Trace"
-  private levelWords = LEVELS[0]
+  private packedLevel = LEVELS[0]
   /** A child's annotations are encoded once, when they come a second time in a row. Null if they may change. */
   private annotations: Annotations = NO_ANNOTATIONS
-  private annotationWords: Words | null | undefined = undefined
+  private packedAnnotations: PackedText | null | undefined = undefined
 
   constructor(
     private readonly limits: Limits,
@@ -72,7 +72,7 @@ export class JsonEncoder {
     this.key = this.keys.start
   }
 
-  /** Writes the line with its end at `start`, and returns where it ends, or 0 if it gave up. */
+  /** Writes the line with its end at `start`, and returns where it ends, or 0 if it bailed out. */
   encode(record: LogRecord, bytes: Uint8Array, view: DataView, start: number): number {
     if (this.bytes !== bytes) {
       this.bytes = bytes
@@ -97,17 +97,17 @@ export class JsonEncoder {
     const { bytes, view } = this
     const { annotations, level, logger, metadata, msg, timestamp } = record
     if (timestamp !== this.time) {
-      this.timeWords = wordsOf(`{"dateTime":"${isoTime(timestamp)}`)
+      this.packedTime = packText(`{"dateTime":"${isoTime(timestamp)}`)
       this.time = timestamp
     }
     if (level !== this.level) {
-      this.levelWords = LEVELS[Level.rank(level)]
+      this.packedLevel = LEVELS[Level.rank(level)]
       this.level = level
     }
-    let at = putWords(view, putWords(view, start, this.timeWords), this.levelWords)
+    let at = putPacked(view, putPacked(view, start, this.packedTime), this.packedLevel)
     at = typeof msg === "string" ? this.string(at, msg) : this.valueOrNull(at, msg, 0)
-    at = this.metadata(putWords(view, at, METADATA), metadata)
-    if (logger !== "default") at = this.string(putWords(view, at, LOGGER), logger)
+    at = this.metadata(putPacked(view, at, METADATA), metadata)
+    if (logger !== "default") at = this.string(putPacked(view, at, LOGGER), logger)
     if (annotations !== NO_ANNOTATIONS) at = this.annotated(at, annotations)
     const hasExtras = record.cause !== undefined || record.spans !== undefined
     if (hasExtras || record.traceId !== undefined || record.spanId !== undefined) at = this.extras(at, record)
@@ -125,59 +125,59 @@ export class JsonEncoder {
 
   private annotated(from: number, annotations: Annotations): number {
     const isRepeat = annotations === this.annotations
-    if (isRepeat && this.annotationWords) return this.words(from, this.annotationWords)
-    if (!isObject(annotations) || !isPlainObject(annotations)) throw GIVE_UP
-    const start = putWords(this.view, from, ANNOTATIONS)
+    if (isRepeat && this.packedAnnotations) return this.packed(from, this.packedAnnotations)
+    if (!isObject(annotations) || !isPlainObject(annotations)) throw BAIL_OUT
+    const start = putPacked(this.view, from, ANNOTATIONS)
     const end = this.fields(start, annotations, -1)
     const at = end === start + 2 ? from : end
     if (!isRepeat) {
       this.annotations = annotations
-      this.annotationWords = undefined
-    } else if (this.annotationWords === undefined) {
-      this.annotationWords = isConstant(annotations) ? wordsFrom(this.bytes.subarray(from, at)) : null
+      this.packedAnnotations = undefined
+    } else if (this.packedAnnotations === undefined) {
+      this.packedAnnotations = isConstant(annotations) ? packBytes(this.bytes.subarray(from, at)) : null
     }
     return at
   }
 
   private extras(from: number, record: LogRecord): number {
     let at = from
-    for (const [field, words] of EXTRAS) {
-      const start = this.words(at, words)
+    for (const [field, packed] of EXTRAS) {
+      const start = this.packed(at, packed)
       const end = this.value(start, record[field], 0)
       if (end > start) at = end
     }
     return at
   }
 
-  private words(at: number, words: Words): number {
-    if (at + words.length > this.limit) throw GIVE_UP
-    return putWords(this.view, at, words)
+  private packed(at: number, packed: PackedText): number {
+    if (at + packed.length > this.limit) throw BAIL_OUT
+    return putPacked(this.view, at, packed)
   }
 
   private string(at: number, text: string): number {
-    if (at + text.length * MOST_PER_UNIT > this.limit) throw GIVE_UP
+    if (at + text.length * MAX_BYTES_PER_UNIT > this.limit) throw BAIL_OUT
     return putString(this.bytes, this.view, at, text)
   }
 
   private valueOrNull(at: number, value: unknown, depth: number): number {
     const end = this.value(at, value, depth)
-    return end > at ? end : putWords(this.view, at, NULL)
+    return end > at ? end : putPacked(this.view, at, NULL)
   }
 
   /** Writes nothing for a value that prints as undefined. */
   private value(at: number, value: unknown, depth: number): number {
     if (typeof value === "string") return this.string(at, value)
     if (typeof value === "number") return putNumber(this.bytes, at, value)
-    if (typeof value === "boolean") return putWords(this.view, at, value ? TRUE : FALSE)
+    if (typeof value === "boolean") return putPacked(this.view, at, value ? TRUE : FALSE)
     if (value === undefined) return at
-    if (value === null) return putWords(this.view, at, NULL)
+    if (value === null) return putPacked(this.view, at, NULL)
     if (isObject(value) && depth < this.limits.maxDepth) {
       for (let i = 0; i <= depth; i++) if (this.ancestors[i] === value) return this.string(at, CIRCULAR)
       if (Array.isArray(value)) {
         if (isPlainArray(value)) return this.array(at, value, depth)
       } else if (isPlainObject(value)) return this.fields(at, value, depth)
     }
-    return this.walked(at, value, depth)
+    return this.traverse(at, value, depth)
   }
 
   private array(from: number, items: ReadonlyArray<unknown>, depth: number): number {
@@ -185,7 +185,7 @@ export class JsonEncoder {
     let at = from
     ancestors[depth + 1] = items
     for (let i = 0, length = items.length; i < length; i++) {
-      if (at > this.limit) throw GIVE_UP
+      if (at > this.limit) throw BAIL_OUT
       bytes[at] = COMMA
       at = this.valueOrNull(at + 1, items[i], depth + 1)
     }
@@ -203,10 +203,10 @@ export class JsonEncoder {
       const key = keys.after(this.key, text)
       this.key = key
       bytes[at] = COMMA
-      const start = this.words(at + 1, key.words)
+      const start = this.packed(at + 1, key.packed)
       const end = key.isHidden ? this.string(start, this.replacement) : this.value(start, fields[text], depth + 1)
       if (end > start) at = end
-      else if (++this.skips > MAX_SKIPS) throw GIVE_UP
+      else if (++this.skips > MAX_SKIPS) throw BAIL_OUT
     }
     ancestors[depth + 1] = undefined
     return this.enclose(from, at, 0x7b)
@@ -214,33 +214,33 @@ export class JsonEncoder {
 
   /** Each member was written after a comma, so the opening bracket takes the place of the first. */
   private enclose(from: number, at: number, opening: number): number {
-    if (at > this.limit) throw GIVE_UP
+    if (at > this.limit) throw BAIL_OUT
     const end = at === from ? at + 1 : at
     this.bytes[from] = opening
     this.bytes[end] = opening + 2
     return end + 1
   }
 
-  private walked(at: number, value: unknown, depth: number): number {
+  private traverse(at: number, value: unknown, depth: number): number {
     const around = this.ancestors.slice(0, depth + 1).filter((ancestor) => ancestor !== undefined)
-    const walk = new Traversal("printed", this.rules, this.limits.maxDepth, around)
-    const data = walk.copy(value, this.limit - at, depth)
-    if (walk.cut) throw GIVE_UP
+    const traversal = new Traversal("printed", this.rules, this.limits.maxDepth, around)
+    const data = traversal.copy(value, this.limit - at, depth)
+    if (traversal.truncated) throw BAIL_OUT
     return this.data(at, data)
   }
 
-  /** A copy made by the walk, which has redacted it. */
+  /** A copy made by `Traversal`, which has redacted it. */
   private data(from: number, data: unknown): number {
     if (!isObject(data)) return this.value(from, data, 0)
     const isList = Array.isArray(data)
     let at = from
     for (const text of Object.keys(data)) {
       if (data[text] === undefined) continue
-      if (at > this.limit) throw GIVE_UP
+      if (at > this.limit) throw BAIL_OUT
       this.bytes[at++] = COMMA
       if (!isList) {
         this.key = this.keys.after(this.key, text)
-        at = this.words(at, this.key.words)
+        at = this.packed(at, this.key.packed)
       }
       at = this.data(at, data[text])
     }

@@ -1,11 +1,11 @@
-/** The encoded bytes of the keys seen lately, each with the redactor's verdict on it. */
+/** The encoded bytes of recently seen keys, each with whether the redactor hides it. */
 import { escapeJson } from "../../internal/escape.js"
-import { type Words, wordsOf } from "./words.js"
+import { type PackedText, packText } from "./packedText.js"
 
 export interface Key {
   readonly text: string
   /** `"key":` */
-  readonly words: Words
+  readonly packed: PackedText
   readonly isHidden: boolean
   /** The key that followed this one last time. Records repeat their shapes, so it mostly saves the look-up. */
   next: Key | undefined
@@ -16,8 +16,8 @@ const MAX_KEYS = 2048
 const MAX_LENGTH = 64
 
 export class KeyCache {
-  /** Stands before the first key of a record. */
-  readonly start: Key = { text: "", words: wordsOf(""), isHidden: false, next: undefined }
+  /** The sentinel before the first key of a record. */
+  readonly start: Key = { text: "", packed: packText(""), isHidden: false, next: undefined }
   private readonly known = new Map<string, Key>()
 
   constructor(private readonly hides: ((key: string) => boolean) | undefined) {}
@@ -30,8 +30,8 @@ export class KeyCache {
   private find(previous: Key, text: string): Key {
     let key = this.known.get(text)
     if (key === undefined) {
-      const words = wordsOf(`${escapeJson(JSON.stringify(text))}:`)
-      key = { text, words, isHidden: this.hides?.(text) ?? false, next: undefined }
+      const packed = packText(`${escapeJson(JSON.stringify(text))}:`)
+      key = { text, packed, isHidden: this.hides?.(text) ?? false, next: undefined }
       if (text.length > MAX_LENGTH) return key
       if (this.known.size >= MAX_KEYS) {
         for (const old of this.known.values()) old.next = undefined

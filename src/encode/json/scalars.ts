@@ -5,10 +5,10 @@ const BACKSLASH = 0x5c
 const ZERO = 0x30
 
 /** The most bytes that one UTF-16 unit becomes. */
-export const MOST_PER_UNIT = 6
-export const MOST_PER_NUMBER = 32
+export const MAX_BYTES_PER_UNIT = 6
+export const MAX_BYTES_PER_NUMBER = 32
 
-/** For each ASCII code: 0 if it stands as it is, else the letter after the backslash. */
+/** For each ASCII code: 0 if it needs no escape, else the letter after the backslash. */
 const ESCAPES = /* @__PURE__ */ Uint8Array.from({ length: 128 }, (_, code) => {
   if (code === 0x7f) return "u".charCodeAt(0)
   const escaped = JSON.stringify(String.fromCharCode(code))
@@ -62,9 +62,11 @@ const putRest = (bytes: Uint8Array, from: number, text: string, first: number): 
 const LONG = 160
 const utf8 = /* @__PURE__ */ new TextEncoder()
 const scratch = /* @__PURE__ */ new Uint8Array(16 * 1024)
-const scratchWords = /* @__PURE__ */ new DataView(scratch.buffer)
+const scratchView = /* @__PURE__ */ new DataView(scratch.buffer)
 
-/** Whether any of four ASCII bytes is a control character, a quote, a backslash or DEL. It may err towards yes. */
+/**
+ * Whether any of four ASCII bytes is a control character, a quote, a backslash or DEL. False positives are possible.
+ */
 const mayNeedEscape = (word: number): boolean =>
   (((word - 0x20202020) |
     ((word ^ 0x22222222) - 0x01010101) |
@@ -80,7 +82,7 @@ const putLong = (bytes: Uint8Array, view: DataView, from: number, text: string):
   let at = from
   let i = 0
   while (i + 4 <= written) {
-    const word = scratchWords.getInt32(i, true)
+    const word = scratchView.getInt32(i, true)
     if (!mayNeedEscape(word)) {
       view.setInt32(at, word, true)
       at += 4

@@ -1,4 +1,4 @@
-/** One table of a config, which knows its place in it. Schema checks each value; the words of a complaint are ours. */
+/** One table of a config, with its key path. Schema checks each value; the error messages are written here. */
 import * as Schema from "effect/Schema"
 import { InvalidOption } from "../../Errors.js"
 import { either, type Shape } from "../../seam/config.js"
@@ -36,10 +36,10 @@ export class Section {
   /** A key with nothing after it, as YAML allows, is an empty table. */
   constructor(
     value: unknown,
-    private readonly place = ""
+    private readonly path = ""
   ) {
     if (value !== null && value !== undefined && !isTable(value)) {
-      throw new Error(`${place || "the top level"}: expected a table, got ${describe(value)}`)
+      throw new Error(`${path || "the top level"}: expected a table, got ${describe(value)}`)
     }
     this.fields = new Map(Object.entries(value ?? {}))
   }
@@ -48,13 +48,13 @@ export class Section {
     return [...this.fields.keys()]
   }
 
-  private placeOf(key: string): string {
+  private pathOf(key: string): string {
     const step = /^[\w-]{1,80}$/.test(key) ? key : describe(key)
-    return this.place === "" ? step : `${this.place}.${step}`
+    return this.path === "" ? step : `${this.path}.${step}`
   }
 
   fail(key: string, problem: string): never {
-    throw new Error(`${this.placeOf(key)}: ${problem}`)
+    throw new Error(`${this.pathOf(key)}: ${problem}`)
   }
 
   only(keys: ReadonlyArray<string>): this {
@@ -67,7 +67,7 @@ export class Section {
   }
 
   section(key: string): Section {
-    return new Section(this.raw(key), this.placeOf(key))
+    return new Section(this.raw(key), this.pathOf(key))
   }
 
   get<A>(key: string, { expected, shape }: Kind<A>): A | undefined {
@@ -88,7 +88,7 @@ export class Section {
     return chosen ?? this.fail(key, `unknown value ${describe(typed)}. ${suggestion(typed, choices)}`)
   }
 
-  /** Gives a constructor's `InvalidOption` its place: `key`, or else the key that the option is named for. */
+  /** Gives a constructor's `InvalidOption` its key path: `key`, or else the key that the option is named for. */
   build<A>(make: () => A, key?: string): A {
     try {
       return make()

@@ -9,16 +9,16 @@ const distance = (a: string, b: string): number => {
   return row[b.length]
 }
 
-const MOST_COMPARED = 64
-const MOST_LISTED = 20
+const MAX_COMPARED = 64
+const MAX_LISTED = 20
 
 /** What to tell someone who typed a name that is not among the valid ones. */
 export const suggestion = (typed: string, valid: ReadonlyArray<string>): string => {
   if (valid.length === 0) return "None is defined"
-  const plain = (name: string): string => name.slice(0, MOST_COMPARED).toLowerCase()
+  const plain = (name: string): string => name.slice(0, MAX_COMPARED).toLowerCase()
   const [nearest] = valid
     .map((name) => ({ name, edits: distance(plain(typed), plain(name)) }))
     .sort((a, b) => a.edits - b.edits)
-  const listed = valid.slice(0, MOST_LISTED).join(", ") + (valid.length > MOST_LISTED ? " and more" : "")
+  const listed = valid.slice(0, MAX_LISTED).join(", ") + (valid.length > MAX_LISTED ? " and more" : "")
   return `Did you mean "${nearest.name}"? The choices are ${listed}`
 }

@@ -13,7 +13,7 @@ const toml: Parser = async (text) => {
   try {
     return parse(text)
   } catch (error) {
-    // The rest of its message is a picture of the place.
+    // The rest of its message is an excerpt of the source.
     throw error instanceof TomlError ? at(error.line, error.column, error.message.split("\n")[0]) : error
   }
 }

@@ -66,8 +66,8 @@ const outcomeOf = (
   if (exit._tag === "Success") return Effect.succeed({ status: exit.value.status })
   const cause = Option.getOrUndefined(causeResponseStripped(exit.cause)[1])
   // A body that is streamed can fail after its status has gone out.
-  const isOurs = (status: number): boolean => status >= 500 || (status < 300 && !isInterruptedOnly(cause ?? exit.cause))
-  return Effect.map(causeResponse(exit.cause), ([{ status }]) => (isOurs(status) ? { status, cause } : { status }))
+  const failed = (status: number): boolean => status >= 500 || (status < 300 && !isInterruptedOnly(cause ?? exit.cause))
+  return Effect.map(causeResponse(exit.cause), ([{ status }]) => (failed(status) ? { status, cause } : { status }))
 }
 
 const make = (options: MiddlewareOptions): Middleware => {

@@ -17,7 +17,7 @@ import { poster } from "./post.js"
 
 export interface OtlpOptions extends EndpointOptions, BatchOptions {}
 
-/** Stands for "the body is the message", and spares each record a rendering. */
+/** A sentinel for "the body is the message", which avoids rendering each record. */
 const UNFORMATTED = /* @__PURE__ */ Formatter.make(() => "")
 
 const ambientClient: Effect.Effect<HttpClient.HttpClient> = /* @__PURE__ */ Effect.flatMap(

@@ -1,7 +1,7 @@
 /** Records as OTLP/JSON, after the OpenTelemetry logs data model. */
 
 import type { Data, DataObject, PrintedRecord } from "../../encode/record.js"
-import { flatten, isDataObject, nameApart, present } from "../../Formatter/flat.js"
+import { flatten, isDataObject, present, uniqueNames } from "../../Formatter/flat.js"
 import { isErrorData } from "../../Formatter/inline.js"
 import type { Level } from "../../Level.js"
 
@@ -40,7 +40,7 @@ const exception = ({ name, message, stack, ...own }: DataObject): DataObject => 
   "exception.message": message,
   "exception.stacktrace": stack,
   ...Object.fromEntries(
-    nameApart(present(own), (key) => key === "type" || key === "stacktrace").map(([key, value]) => [
+    uniqueNames(present(own), (key) => key === "type" || key === "stacktrace").map(([key, value]) => [
       `exception.${key}`,
       value
     ])
@@ -56,14 +56,14 @@ export const logRecord = (record: PrintedRecord, line: string | undefined): stri
   const isBody = isDataObject(record.msg) && !isErrorData(record.msg) && typeof record.metadata[0] !== "string"
   const { msg, err, fields, rest, cause } = flatten(isBody ? { ...record, msg: null } : record)
   const hasIds = isId(record.traceId, 32) && isId(record.spanId, 16)
-  const ours = present({
+  const builtIn = present({
     ...(err && exception(err)),
     metadata: rest,
     cause,
     spans: record.spans,
     ...(!hasIds && { traceId: record.traceId, spanId: record.spanId })
   })
-  const taken = new Set(ours.map(([name]) => name))
+  const taken = new Set(builtIn.map(([name]) => name))
   const millis = Math.trunc(record.timestamp)
   const time = Number.isSafeInteger(millis) && millis > 0 ? `${millis}000000` : "0"
   const [severityNumber, severityText] = SEVERITIES[record.level] ?? []
@@ -73,7 +73,7 @@ export const logRecord = (record: PrintedRecord, line: string | undefined): stri
     severityNumber,
     severityText,
     body: anyValue(line ?? (isBody ? record.msg : (msg ?? null)), 0),
-    attributes: keyValues([...nameApart(fields, (name) => name === "" || taken.has(name)), ...ours]),
+    attributes: keyValues([...uniqueNames(fields, (name) => name === "" || taken.has(name)), ...builtIn]),
     ...(hasIds && { traceId: record.traceId, spanId: record.spanId })
   })
 }

@@ -1,4 +1,4 @@
-/** One OTLP/HTTP request, and what its answer means. */
+/** One OTLP/HTTP request, and the handling of its response. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { scrubber } from "../../encode/scrub.js"
@@ -17,7 +17,7 @@ import type { Endpoint } from "./endpoint.js"
 const RETRIED = [429, 502, 503, 504]
 /** Browsers let requests of this many bytes in all outlive their page. */
 const KEEPALIVE_BYTES = 64 * 1024
-const MOST_READ = 64 * 1024
+const MAX_RESPONSE_LENGTH = 64 * 1024
 
 const gzip = async (text: string): Promise<Uint8Array> =>
   new Uint8Array(await new Response(new Blob([text]).stream().pipeThrough(new CompressionStream("gzip"))).arrayBuffer())
@@ -29,7 +29,7 @@ const textOf = (response: HttpClientResponse): Effect.Effect<string> =>
     let text = ""
     const keep = (chunk: Uint8Array): boolean => {
       text += utf8.decode(chunk, { stream: true })
-      return text.length < MOST_READ
+      return text.length < MAX_RESPONSE_LENGTH
     }
     return Effect.map(Effect.exit(Stream.runDrain(Stream.takeWhile(response.stream, keep))), () => text)
   })
@@ -43,7 +43,7 @@ const partialSuccess = (text: string): { readonly rejectedLogRecords?: unknown; 
 }
 
 /** Seconds, or an HTTP date. */
-const pauseOf = (header: string | undefined, now: number): number | undefined => {
+const parseRetryAfter = (header: string | undefined, now: number): number | undefined => {
   const millis = /^\s*\d+\s*$/.test(header ?? "") ? Number(header) * 1000 : Date.parse(header ?? "") - now
   return millis > 0 ? millis : undefined
 }
@@ -69,12 +69,12 @@ export const poster = (
   ])
   const scrubbed = (text: string): string => scrub(text).slice(0, 1024)
 
-  const judge = (response: HttpClientResponse, count: number): Effect.Effect<void, SendFailure> =>
+  const checkResponse = (response: HttpClientResponse, count: number): Effect.Effect<void, SendFailure> =>
     Effect.gen(function* () {
       const { status } = response
       const text = yield* textOf(response)
       if (status < 200 || status > 299) {
-        const retryAfter = pauseOf(response.headers["retry-after"], (yield* currentTime).now())
+        const retryAfter = parseRetryAfter(response.headers["retry-after"], (yield* currentTime).now())
         const details = { isFinal: !RETRIED.includes(status), retryAfter, cause: scrubbed(text) }
         return yield* Effect.fail(new SendFailure(`${where} answered ${status}`, details))
       }
@@ -100,11 +100,11 @@ export const poster = (
       yield* Effect.matchEffect(
         untraced(Effect.provideService(client.execute(request), FetchHttpClient.RequestInit, init)),
         {
-          onSuccess: (response) => judge(response, count),
+          onSuccess: (response) => checkResponse(response, count),
           onFailure: (error) => {
             // An application's own client may fail on a status; its error then has the response.
             const response = read(error, "response") as HttpClientResponse | undefined
-            if (response !== undefined) return judge(response, count)
+            if (response !== undefined) return checkResponse(response, count)
             return Effect.fail(new SendFailure(`no answer from ${where}: ${codeOf(error) ?? "the connection failed"}`))
           }
         }

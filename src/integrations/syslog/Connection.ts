@@ -21,10 +21,10 @@ export interface Address {
   readonly port: number
 }
 
-/** Messages that are yet to be sent. A link takes out those that must not be sent again. */
+/** Messages that are yet to be sent. A connection removes those that must not be sent again. */
 export type Outbox = Array<string>
 
-export interface Link {
+export interface Connection {
   /** Rejects if the messages could not be handed to the system. */
   send(outbox: Outbox, signal: AbortSignal): Promise<void>
   close(): Promise<void>
@@ -42,13 +42,13 @@ const tlsDialer = ({ host, port }: Address, { servername, ...pem }: TlsOptions):
   return () => tls.connect({ host, port, secureContext, rejectUnauthorized: true, ...(name && { servername: name }) })
 }
 
-/** Octet counting (RFC 6587, RFC 5425). `warn` hears of a connection that broke between two batches. */
-export const streamLink = (address: Address, secure: TlsOptions | undefined, warn: (cause: unknown) => void): Link => {
+/** Octet counting (RFC 6587, RFC 5425). `warn` is called for a connection that broke between two batches. */
+export const tcp = (address: Address, secure: TlsOptions | undefined, warn: (cause: unknown) => void): Connection => {
   const dial = secure === undefined ? () => connect(address) : tlsDialer(address, secure)
   let current: Socket | undefined
   let isSending = false
   const open = async (signal: AbortSignal): Promise<Socket> => {
-    // The server says nothing, but its end is noticed only by reading.
+    // The server sends nothing, but its close is detected only by reading.
     const socket = dial().unref().setKeepAlive(true, 30_000).resume()
     current = socket
     socket.on("error", (cause) => isSending || warn(cause))
@@ -79,14 +79,14 @@ export const streamLink = (address: Address, secure: TlsOptions | undefined, war
   }
 }
 
-/** One message a datagram (RFC 5426). `warn` hears that an earlier datagram was refused. */
-export const datagramLink = ({ host, port }: Address, warn: (cause: unknown) => void): Link => {
+/** One message a datagram (RFC 5426). `warn` is called when an earlier datagram was refused. */
+export const udp = ({ host, port }: Address, warn: (cause: unknown) => void): Connection => {
   let current: Datagrams | undefined
   const close = async (): Promise<void> => {
     current?.close()
     current = undefined
   }
-  // Only a connected socket is told that nobody listens.
+  // Only a connected socket gets an error when nothing is listening.
   const open = async (signal: AbortSignal): Promise<Datagrams> => {
     const socket = createSocket(isIPv6(host) ? "udp6" : "udp4").unref()
     current = socket

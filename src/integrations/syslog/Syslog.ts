@@ -11,7 +11,7 @@ import { messageOf } from "../../runtime/host/Reporter.js"
 import { BATCH_KEYS, type BatchOptions, checkBatchOptions, fromShipper } from "../../Stream/batched.js"
 import { type Stream, withFormat } from "../../Stream/index.js"
 import { SendFailure, type Shipper } from "../../Stream/shipper.js"
-import { datagramLink, type Link, type Outbox, streamLink, type TlsOptions } from "./Connection.js"
+import { type Connection, type Outbox, type TlsOptions, tcp, udp } from "./Connection.js"
 import { FACILITIES, headerField, message, type Origin } from "./message.js"
 
 export type { TlsOptions } from "./Connection.js"
@@ -45,7 +45,7 @@ const word = (name: string, value: string | undefined, valid: RegExp, allowed: s
     ? value
     : Options.reject(`${OWNER} ${name}`, value, `${allowed} printable ASCII characters, with no space`)
 
-/** Checks the options at once. The rest is found out when the stream is opened. */
+/** Checks the options at once. The rest is resolved when the stream is opened. */
 const originOf = (options: SyslogOptions): ((loggerName: string) => Origin) => {
   const { facility: given = "user", maxSize: size = 8096 } = options
   const facility =
@@ -92,20 +92,20 @@ export const stream = (options: SyslogOptions): Stream => {
   const where = `${protocol}://${host}:${port}`
 
   const batched = fromShipper("syslog", checkBatchOptions(OWNER, options), ({ loggerName, warn }) => {
-    const broke = (cause: unknown): void =>
+    const onConnectionError = (cause: unknown): void =>
       warn("write", `Records that were sent to ${where} may not have arrived (${messageOf(cause)})`, cause)
     const dial = Effect.try({
-      try: (): Link =>
+      try: (): Connection =>
         protocol === "udp"
-          ? datagramLink({ host, port }, broke)
-          : streamLink({ host, port }, protocol === "tls" ? secure : undefined, broke),
+          ? udp({ host, port }, onConnectionError)
+          : tcp({ host, port }, protocol === "tls" ? secure : undefined, onConnectionError),
       catch: (cause) => new LogError({ stage: "open", cause, message: `Cannot use ${where}: ${messageOf(cause)}` })
     })
     const origin = resolve(loggerName)
     const outboxes = new WeakMap<object, Outbox>()
     return Effect.map(
-      Effect.acquireRelease(dial, (link) => Effect.promise(link.close)),
-      (link): Shipper<string> => ({
+      Effect.acquireRelease(dial, (connection) => Effect.promise(connection.close)),
+      (connection): Shipper<string> => ({
         mayLog: false,
         pack: (record, line) => {
           const item = message(origin, record, line)
@@ -115,7 +115,7 @@ export const stream = (options: SyslogOptions): Stream => {
           const outbox = outboxes.get(items) ?? [...items]
           outboxes.set(items, outbox)
           return Effect.tryPromise({
-            try: () => link.send(outbox, signal),
+            try: () => connection.send(outbox, signal),
             catch: (cause) =>
               new SendFailure(`${where}: ${messageOf(cause)}`, { cause, delivered: items.length - outbox.length })
           })

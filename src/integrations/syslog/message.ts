@@ -2,7 +2,7 @@
 
 import { printValue } from "../../encode/record.js"
 import { read, TRUNCATED } from "../../encode/view.js"
-import { type Field, nameApart } from "../../Formatter/flat.js"
+import { type Field, uniqueNames } from "../../Formatter/flat.js"
 import { compactJson } from "../../Formatter/inline.js"
 import { escapeText, utf8Length } from "../../internal/escape.js"
 import type { Level } from "../../Level.js"
@@ -51,13 +51,13 @@ export interface Origin {
 const NIL = "-"
 const BOM = "\ufeff"
 /** Less than this is no use as a parameter's value, once it has its marker. */
-const LEAST_VALUE = 32
+const MIN_VALUE_BYTES = 32
 
 /** A field of the header is printable ASCII without spaces. */
-export const headerField = (text: string, most: number): string => text.slice(0, most).replace(/[^!-~]/g, "_") || NIL
+export const headerField = (text: string, max: number): string => text.slice(0, max).replace(/[^!-~]/g, "_") || NIL
 
-/** Cuts between characters, and says so. */
-const cut = (text: string, room: number): string => {
+/** Truncates at a character boundary, and appends the marker. */
+const truncate = (text: string, room: number): string => {
   if (utf8Length(text) <= room) return text
   const { read: units } = new TextEncoder().encodeInto(text, new Uint8Array(Math.max(0, room - TRUNCATED.length)))
   return text.slice(0, units) + TRUNCATED
@@ -66,22 +66,22 @@ const cut = (text: string, room: number): string => {
 const escapeValue = (text: string): string => text.replace(/["\\\]]/g, "\\$&")
 
 /** One element with as many parameters as fit. If some do not, a last one says how many. */
-const structuredData = (sdId: string, fields: ReadonlyArray<Field>, most: number): string => {
+const structuredData = (sdId: string, fields: ReadonlyArray<Field>, max: number): string => {
   if (fields.length === 0) return NIL
-  // Names are cut short of the 32 characters allowed, for what tells equal ones apart.
+  // Names are cut short of the 32 characters allowed, to leave room for what makes duplicates unique.
   const named = fields.map(([name, value]): Field => [name.slice(0, 26).replace(/[^!#-<>-\\^-~]/g, "_") || "_", value])
   let text = `[${sdId}`
-  let room = most - text.length - ' truncated="0000000"]'.length
-  for (const [i, [name, value]] of nameApart(named, () => false).entries()) {
+  let room = max - text.length - ' truncated="0000000"]'.length
+  for (const [i, [name, value]] of uniqueNames(named, () => false).entries()) {
     const shown = typeof value === "string" ? escapeText(value) : compactJson(value)
-    // One large value is to leave room for those after it.
+    // One large value must leave room for those after it.
     const space = (i === named.length - 1 ? room : room >> 1) - name.length - 4
     let escaped = escapeValue(shown)
-    if (name.length > 32 || (utf8Length(escaped) > space && space < 2 * LEAST_VALUE)) {
+    if (name.length > 32 || (utf8Length(escaped) > space && space < 2 * MIN_VALUE_BYTES)) {
       return `${text} truncated="${named.length - i}"]`
     }
     // Escaping at most doubles it.
-    if (utf8Length(escaped) > space) escaped = escapeValue(cut(shown, space >> 1))
+    if (utf8Length(escaped) > space) escaped = escapeValue(truncate(shown, space >> 1))
     text += ` ${name}="${escaped}"`
     room -= name.length + 4 + utf8Length(escaped)
   }
@@ -109,7 +109,7 @@ export const message = (origin: Origin, record: LogRecord, line: string): string
   )
   const start = `${head} ${structuredData(origin.sdId, fields, (origin.maxSize - head.length) >> 1)}`
   if (line === "") return start
-  // Servers keep the mark in the text, where it upsets JSON parsers, so plain ASCII goes without.
+  // Servers keep the byte order mark in the text, where it upsets JSON parsers, so plain ASCII goes without.
   const text = /[^\0-\x7f]/.test(line) ? BOM + line : line
-  return `${start} ${cut(text, origin.maxSize - utf8Length(start) - 1)}`
+  return `${start} ${truncate(text, origin.maxSize - utf8Length(start) - 1)}`
 }

@@ -1,14 +1,14 @@
 import { readlinkSync, realpathSync } from "node:fs"
 import { basename, dirname, join, resolve } from "node:path"
 import type { Location, Place } from "../../runtime/file/Disk.js"
-import { mayLookAt } from "./permissions.js"
+import { canReadPath } from "./permissions.js"
 
 const MAX_LINKS = 8
 const STANDARD = /^\/(?:dev\/std(out|err)|(?:dev|proc\/self)\/fd\/([12]))$/
 
-const attempt = (look: (path: string) => string, path: string): string | undefined => {
+const attempt = (lookUp: (path: string) => string, path: string): string | undefined => {
   try {
-    return mayLookAt(path) ? look(path) : undefined
+    return canReadPath(path) ? lookUp(path) : undefined
   } catch {
     return undefined
   }

@@ -1,4 +1,4 @@
-/** Deno prompts for what it has no permission for, so what logging can do without is asked about first. */
+/** Deno prompts for a missing permission, so the permission is queried before any access that is optional. */
 
 type Permission = { readonly name: "env"; readonly variable: string } | { readonly name: "read"; readonly path: string }
 
@@ -15,9 +15,9 @@ export const isDeno = deno !== undefined
 const isGranted = (permission: Permission): boolean =>
   deno === undefined || deno.permissions.querySync(permission).state === "granted"
 
-export const mayRead = (variable: string): boolean => isGranted({ name: "env", variable })
+export const canReadEnv = (variable: string): boolean => isGranted({ name: "env", variable })
 
-export const mayLookAt = (path: string): boolean => isGranted({ name: "read", path })
+export const canReadPath = (path: string): boolean => isGranted({ name: "read", path })
 
-/** The one of `node:fs` looks at the folder's parents there, which takes a permission for them. */
+/** On Deno, the `mkdirSync` of `node:fs` reads the folder's parents, which takes a permission for them. */
 export const denoMkdirSync: DenoGlobal["mkdirSync"] | undefined = deno?.mkdirSync

@@ -1,4 +1,4 @@
-/** The disk port in memory, with the same rules for open files, renames and folders as a real one. */
+/** An in-memory `Disk`, with the same rules for open files, renames and folders as a real one. */
 import type { Disk, FileInfo, Location, OpenMode } from "../../runtime/file/Disk.js"
 
 interface Node {
@@ -46,7 +46,7 @@ export class MemoryDisk implements Disk {
     return node.bytes.subarray(0, node.size)
   }
 
-  private change(what: string): void {
+  private throwIfFaulty(what: string): void {
     if (this.fault !== undefined) throw failure(this.fault, `the test disk refuses to ${what}`)
   }
 
@@ -73,7 +73,7 @@ export class MemoryDisk implements Disk {
     const path = normalize(given)
     if (this.folders.has(path)) throw failure("EISDIR", `it is a folder, '${path}'`)
     if (mode !== "read") {
-      this.change("open")
+      this.throwIfFaulty("open")
       if (!this.folders.has(folderOf(path))) throw failure("ENOENT", `no such folder, '${folderOf(path)}'`)
       if (this.files.has(path) && mode === "create") throw failure("EEXIST", `the file exists, '${path}'`)
       if (!this.files.has(path)) {
@@ -87,7 +87,7 @@ export class MemoryDisk implements Disk {
   }
 
   write(fd: number, bytes: Uint8Array, offset: number, length: number): number {
-    this.change("write")
+    this.throwIfFaulty("write")
     const node = this.opened(fd)
     if (node.size + length > node.bytes.length) {
       const grown = new Uint8Array((node.size + length) * 2)
@@ -112,7 +112,7 @@ export class MemoryDisk implements Disk {
   }
 
   sync(): void {
-    this.change("sync")
+    this.throwIfFaulty("sync")
   }
 
   setModified(fd: number, epochMillis: number): void {
@@ -138,7 +138,7 @@ export class MemoryDisk implements Disk {
   }
 
   rename(from: string, to: string): void {
-    this.change("rename")
+    this.throwIfFaulty("rename")
     const node = this.node(from)
     this.files.delete(normalize(from))
     this.files.set(normalize(to), node)
@@ -150,7 +150,7 @@ export class MemoryDisk implements Disk {
   }
 
   makeFolder(given: string): void {
-    this.change("make a folder")
+    this.throwIfFaulty("make a folder")
     for (let path = normalize(given); !this.folders.has(path); path = folderOf(path)) {
       if (this.files.has(path)) throw failure("ENOTDIR", `it is a file, '${path}'`)
       this.folders.add(path)
@@ -163,7 +163,7 @@ export class MemoryDisk implements Disk {
   }
 
   syncFolder(): void {
-    this.change("sync")
+    this.throwIfFaulty("sync")
   }
 
   gzip(from: number, to: number, done: (failure: { readonly cause: unknown } | undefined) => void): void {

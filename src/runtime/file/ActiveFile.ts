@@ -1,28 +1,28 @@
 /** The open file at a path, which others may move, delete, truncate or append to between two writes. */
 import { type Batch, sendUpTo } from "./Batch.js"
-import { type Disk, type FileInfo, hasCode, isSameFile, type OpenMode, type Place, quietly } from "./Disk.js"
-import { type Ending, tailMending } from "./tail.js"
+import { type Disk, type FileInfo, hasCode, ignoreErrors, isSameFile, type OpenMode, type Place } from "./Disk.js"
+import { type Ending, tailRepair } from "./tail.js"
 
 export interface ActiveFileOptions {
   readonly place: Place
   readonly permissions: number
   readonly fsync: boolean
   readonly ending: Ending
-  /** Opens each file. */
+  /** Written at the start of each file. */
   readonly preamble: Uint8Array | undefined
 }
 
 export class ActiveFile {
-  /** As we left it. */
+  /** In bytes, as of this writer's last write or check. */
   size = 0
   /** A device or a pipe has no size, and is never rotated. */
   isRegular = true
   private readonly path: string
   private open: { readonly fd: number; readonly info: FileInfo } | undefined = undefined
-  /** An offset at which a piece is known to start. */
-  private whole = 0
+  /** An offset at which an entry is known to start. */
+  private entryBoundary = 0
   /** The file was last written to by someone else. */
-  private isTailDoubtful = false
+  private needsTailCheck = false
   private wrotePreamble = false
 
   constructor(
@@ -54,41 +54,41 @@ export class ActiveFile {
       this.open = { fd, info }
       this.isRegular = info.isFile()
       this.size = this.isRegular ? info.size : 0
-      this.whole = 0
-      this.isTailDoubtful = true
+      this.entryBoundary = 0
+      this.needsTailCheck = true
       this.wrotePreamble = false
       return info
     } catch (error) {
-      quietly(() => disk.close(fd))
+      ignoreErrors(() => disk.close(fd))
       throw error
     }
   }
 
-  /** Makes sure that the path still leads to the open file. Returns its state if that is not as we left it. */
+  /** Makes sure that the path still leads to the open file. Returns its state if it was changed externally. */
   refresh(): FileInfo | undefined {
     const info = this.open && this.disk.stat(this.path)
     if (info === undefined || this.open === undefined || !isSameFile(info, this.open.info)) return this.reopen("append")
     if (!this.isRegular || info.size === this.size) return undefined
-    if (info.size < this.size) this.whole = 0
+    if (info.size < this.size) this.entryBoundary = 0
     this.size = info.size
-    this.isTailDoubtful = true
+    this.needsTailCheck = true
     return info
   }
 
-  /** Ends a torn piece, so that it does not swallow the next. */
-  mendTail(): void {
-    if (!this.isTailDoubtful || !this.isRegular) return
-    let mending: Uint8Array
+  /** Terminates a partly written entry, so that the next one is not joined to it. */
+  repairTail(): void {
+    if (!this.needsTailCheck || !this.isRegular) return
+    let repair: Uint8Array
     try {
-      mending = tailMending(this.disk, this.path, this.options.ending, this.whole, this.size)
+      repair = tailRepair(this.disk, this.path, this.options.ending, this.entryBoundary, this.size)
     } catch (error) {
-      // In a file that we may not read, a blank line is better than a swallowed one.
+      // In a file without read permission, a blank line is better than two joined lines.
       if (!hasCode(error, "EACCES", "EPERM")) throw error
-      mending = new Uint8Array(this.options.ending === "length-prefix" ? [] : [0x0a])
+      repair = new Uint8Array(this.options.ending === "length-prefix" ? [] : [0x0a])
     }
-    this.writeAll(mending)
-    this.isTailDoubtful = false
-    this.whole = this.size
+    this.writeAll(repair)
+    this.needsTailCheck = false
+    this.entryBoundary = this.size
   }
 
   private readonly put = (bytes: Uint8Array, offset: number, length: number): number => {
@@ -107,21 +107,21 @@ export class ActiveFile {
   }
 
   /** Writes the preamble, or the rest of one that was cut short. */
-  begin(): void {
+  writePreamble(): void {
     const { preamble } = this.options
     if (preamble === undefined || !this.isEmpty) return
     this.wrotePreamble = true
     this.writeAll(preamble.subarray(this.size))
   }
 
-  /** `modified` is stamped on the file, since a restart tells its period by that. */
+  /** `modified` is set as the file's mtime, from which a restart derives its period. */
   send(batch: Batch, end: number, modified: number | undefined): void {
     const { disk, open } = this
     try {
       sendUpTo(batch, end, this.put)
-      this.whole = this.size
+      this.entryBoundary = this.size
     } finally {
-      if (open !== undefined && modified !== undefined) quietly(() => disk.setModified(open.fd, modified))
+      if (open !== undefined && modified !== undefined) ignoreErrors(() => disk.setModified(open.fd, modified))
     }
     if (open !== undefined && this.options.fsync && this.isRegular) disk.sync(open.fd)
   }
@@ -129,6 +129,6 @@ export class ActiveFile {
   close(): void {
     const { open } = this
     this.open = undefined
-    if (open !== undefined) quietly(() => this.disk.close(open.fd))
+    if (open !== undefined) ignoreErrors(() => this.disk.close(open.fd))
   }
 }

@@ -1,9 +1,9 @@
 /**
- * Gzips backups one at a time, off the log call. It reads from an open file into a hidden draft, and only then looks
- * for the name that the file has by now, so rotations go on meanwhile and never wait.
+ * Gzips backups one at a time, off the log call. It reads from an open file into a hidden temporary file, and only then
+ * looks up the source's current name, so rotations continue meanwhile and never wait.
  */
 import type { Backups } from "./Backups.js"
-import { type Disk, type FileInfo, isSameFile, quietly, removeIfThere } from "./Disk.js"
+import { type Disk, type FileInfo, ignoreErrors, isSameFile, removeIfExists } from "./Disk.js"
 
 export interface ArchiverOptions {
   readonly permissions: number
@@ -19,16 +19,16 @@ interface Job {
   readonly source: FileInfo
   readonly from: number
   readonly to: number
-  readonly draft: string
+  readonly tempPath: string
 }
 
-const DRAFT = /^(\d+)\.([^.]+)\.tmp$/
+const TEMP_NAME = /^(\d+)\.([^.]+)\.tmp$/
 
-/** The drafts of this thread, which a writer that took over in a reconfiguration must leave alone. */
-const underWay = new Set<string>()
+/** The temporary files of this thread, which a writer that took over in a reconfiguration must leave alone. */
+const inProgress = new Set<string>()
 
 export class Archiver {
-  /** The last try failed. The next one comes with the next rotation. */
+  /** The last attempt failed. The next one comes with the next rotation. */
   isFailing = false
   private job: Job | undefined = undefined
   private isStopped = false
@@ -40,31 +40,31 @@ export class Archiver {
     private readonly options: ArchiverOptions
   ) {}
 
-  /** Removes the drafts that nobody is working on, and returns the inodes of the other drafts' sources. */
-  sweep(names = this.disk.list(this.backups.place.folder)): ReadonlySet<string> {
+  /** Removes abandoned temporary files, and returns the inodes of the backups that are still being compressed. */
+  removeStaleTempFiles(names = this.disk.list(this.backups.place.folder)): ReadonlySet<string> {
     const { disk } = this
     const prefix = `.${this.backups.place.name}.gz.`
     const claimed = new Set<string>()
     for (const name of names) {
-      const [, inode, owner] = (name.startsWith(prefix) && DRAFT.exec(name.slice(prefix.length))) || []
+      const [, inode, owner] = (name.startsWith(prefix) && TEMP_NAME.exec(name.slice(prefix.length))) || []
       if (inode === undefined) continue
       const path = this.backups.pathOf(name)
-      const isLive = owner === disk.owner() ? underWay.has(path) : this.options.shared && !disk.isDead(owner)
+      const isLive = owner === disk.owner() ? inProgress.has(path) : this.options.shared && !disk.isDead(owner)
       if (isLive) claimed.add(inode)
-      else removeIfThere(disk, path)
+      else removeIfExists(disk, path)
     }
     return claimed
   }
 
   /** Compresses all plain backups. Never throws. */
-  kick(): void {
+  start(): void {
     if (this.job !== undefined || this.isStopped) return
     try {
       const job = this.options.locked(() => this.claim())
       this.job = job
-      if (job === undefined) this.rest()
+      if (job === undefined) this.notifyIdle()
       else {
-        underWay.add(job.draft)
+        inProgress.add(job.tempPath)
         this.disk.gzip(job.from, job.to, (failure) => this.finish(job, failure))
       }
     } catch (cause) {
@@ -75,17 +75,17 @@ export class Archiver {
   private claim(): Job | undefined {
     const { backups, disk } = this
     const names = disk.list(backups.place.folder)
-    const claimed = this.sweep(names)
+    const claimed = this.removeStaleTempFiles(names)
     for (const backup of backups.list(names)) {
       if (backup.isCompressed || names.includes(`${backup.name}.gz`)) continue
       const source = backups.info(backup)
       if (!source?.isFile() || claimed.has(String(source.ino))) continue
-      const draft = backups.pathOf(`.${backups.place.name}.gz.${source.ino}.${disk.owner()}.tmp`)
+      const tempPath = backups.pathOf(`.${backups.place.name}.gz.${source.ino}.${disk.owner()}.tmp`)
       const from = disk.open(backups.pathOf(backup.name), "read")
       try {
-        return { source, from, to: disk.open(draft, "create", this.options.permissions), draft }
+        return { source, from, to: disk.open(tempPath, "create", this.options.permissions), tempPath }
       } catch (error) {
-        quietly(() => disk.close(from))
+        ignoreErrors(() => disk.close(from))
         throw error
       }
     }
@@ -101,19 +101,19 @@ export class Archiver {
       problem = { cause }
     }
     // The source stays open until now, so that no new file can get its inode.
-    quietly(() => disk.close(job.from))
-    quietly(() => disk.close(job.to))
-    quietly(() => disk.remove(job.draft))
-    underWay.delete(job.draft)
+    ignoreErrors(() => disk.close(job.from))
+    ignoreErrors(() => disk.close(job.to))
+    ignoreErrors(() => disk.remove(job.tempPath))
+    inProgress.delete(job.tempPath)
     this.job = undefined
     if (problem !== undefined) this.fail(problem.cause)
     else {
       this.isFailing = false
-      this.kick()
+      this.start()
     }
   }
 
-  private commit({ draft, source, to }: Job): void {
+  private commit({ tempPath, source, to }: Job): void {
     const { backups, disk } = this
     const all = backups.list()
     const plain = all.find((backup) => {
@@ -122,8 +122,8 @@ export class Archiver {
       return info !== undefined && isSameFile(info, source) && info.size === source.size
     })
     if (plain === undefined || all.some(({ name }) => name === `${plain.name}.gz`)) return
-    quietly(() => disk.setModified(to, source.mtimeMs))
-    disk.rename(draft, backups.pathOf(`${plain.name}.gz`))
+    ignoreErrors(() => disk.setModified(to, source.mtimeMs))
+    disk.rename(tempPath, backups.pathOf(`${plain.name}.gz`))
     if (this.options.fsync) disk.syncFolder(backups.place.folder)
     disk.remove(backups.pathOf(plain.name))
     this.options.archived()
@@ -132,11 +132,11 @@ export class Archiver {
   private fail(cause: unknown): void {
     const wasFailing = this.isFailing
     this.isFailing = true
-    this.rest()
+    this.notifyIdle()
     if (!wasFailing) this.options.warn(cause)
   }
 
-  private rest(): void {
+  private notifyIdle(): void {
     for (const done of this.waiting.splice(0)) done()
   }
 
@@ -149,7 +149,7 @@ export class Archiver {
   stop(): void {
     const { job } = this
     this.isStopped = true
-    if (job !== undefined) quietly(() => this.disk.remove(job.draft))
-    this.rest()
+    if (job !== undefined) ignoreErrors(() => this.disk.remove(job.tempPath))
+    this.notifyIdle()
   }
 }

@@ -1,18 +1,18 @@
-/** Pieces of bytes to write, none of which may be split between two files. */
+/** Entries to write. An entry is the bytes of one framed record, and is never split between two files. */
 export interface Batch {
   readonly bytes: Uint8Array
-  /** Where each piece ends, and its time in epoch milliseconds. */
+  /** Where each entry ends, and its time in epoch milliseconds. */
   readonly ends: ArrayLike<number>
   readonly times: ArrayLike<number>
   readonly count: number
-  /** The first piece that is not wholly written, and where it starts. */
+  /** The first entry that is not fully written, and where it starts. */
   readonly first: number
   readonly start: number
-  /** Where writing goes on. Past `start` after a write that was cut short. */
+  /** The offset at which writing resumes. Past `start` after a partial write. */
   readonly sent: number
-  /** So many more bytes were written. */
+  /** Marks this many more bytes as written. */
   advance(bytes: number): void
-  /** The half-written piece is to be written again, whole. */
+  /** Goes back to the start of the partly written entry, so that all of it is written again. */
   rewind(): void
 }
 

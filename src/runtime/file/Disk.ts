@@ -1,4 +1,6 @@
-/** The disk port. It is synchronous, as an exit hook cannot wait. Failures are thrown, with Node's `code`. */
+/**
+ * The file system interface. It is synchronous, as an exit hook cannot wait. Failures are thrown, with Node's `code`.
+ */
 
 export interface Place {
   readonly folder: string
@@ -10,7 +12,7 @@ export interface Location extends Place {
   readonly followed: Place
   /** With links among the folders followed too, so that two paths to one file are equal. */
   readonly real: Place
-  /** For `/dev/stdout` and its kin. */
+  /** For `/dev/stdout` and similar paths. */
   readonly standard: "stdout" | "stderr" | undefined
 }
 
@@ -50,7 +52,7 @@ export interface Disk {
   gzip(from: number, to: number, done: (failure: { readonly cause: unknown } | undefined) => void): void
   /** What the start of an archive unpacks to, or undefined if it is none. */
   gunzipStart(bytes: Uint8Array): Uint8Array | undefined
-  /** This thread, in characters that can stand in a file name, without dots. */
+  /** This thread, in characters that are valid in a file name, without dots. */
   owner(): string
   /** Whether the thread of that name is known to have ended. */
   isDead(owner: string): boolean
@@ -64,7 +66,7 @@ export const hasCode = (error: unknown, ...codes: ReadonlyArray<string>): boolea
 export const isSameFile = (a: FileInfo, b: FileInfo): boolean => a.ino === b.ino && a.dev === b.dev
 
 /** For clean-up, whose failure loses nothing and must not hide the failure that led to it. */
-export const quietly = (action: () => void): void => {
+export const ignoreErrors = (action: () => void): void => {
   try {
     action()
   } catch {
@@ -72,8 +74,8 @@ export const quietly = (action: () => void): void => {
   }
 }
 
-/** A file that is gone already is no failure. */
-export const removeIfThere = (disk: Disk, path: string): void => {
+/** A file that is gone already is not an error. */
+export const removeIfExists = (disk: Disk, path: string): void => {
   try {
     disk.remove(path)
   } catch (error) {
@@ -93,6 +95,6 @@ export const reading = <A>(
       return bytes.subarray(0, disk.read(fd, bytes, position))
     })
   } finally {
-    quietly(() => disk.close(fd))
+    ignoreErrors(() => disk.close(fd))
   }
 }

@@ -4,11 +4,11 @@
  * single lock file can. Tokens sort by age, and the oldest contender keeps its place, so nobody starves.
  */
 import type { Time } from "../../internal/contracts.js"
-import { type Disk, hasCode, quietly, removeIfThere } from "./Disk.js"
+import { type Disk, hasCode, ignoreErrors, removeIfExists } from "./Disk.js"
 
-/** A token that stands unchanged for this long is cleared, even if its owner cannot be shown dead. */
+/** A token that stays unchanged for this long is cleared, even if its owner cannot be shown dead. */
 const STALE_MILLIS = 5000
-const GIVE_UP_MILLIS = 15_000
+const TIMEOUT_MILLIS = 15_000
 const MAX_PAUSE_MILLIS = 20
 
 export class Lock {
@@ -27,20 +27,20 @@ export class Lock {
       this.acquire()
       return action()
     } finally {
-      this.withdraw()
+      this.release()
     }
   }
 
   /** Throws if the holder was paused for so long that it was taken for dead. */
-  confirm(): void {
+  assertHeld(): void {
     if (this.disk.stat(`${this.folder}/${this.token}`) === undefined) throw new Error("the lock was taken over")
   }
 
-  /** Takes the folder away, unless another process is at the lock. */
-  tidy(): void {
+  /** Removes the folder, unless another process holds or awaits the lock. */
+  cleanUp(): void {
     // An exit from inside a write never comes back to release the lock.
-    this.withdraw()
-    quietly(() => {
+    this.release()
+    ignoreErrors(() => {
       this.clearDead(this.disk.list(this.folder))
       this.disk.removeFolder(this.folder)
     })
@@ -51,33 +51,33 @@ export class Lock {
     const since = String(Math.max(0, Math.floor(this.time.now()))).padStart(15, "0")
     const seenAt = new Map<string, number>()
     // Time is counted in pauses, which no clock can set back and no test clock can stop.
-    for (let waited = 0; waited < GIVE_UP_MILLIS; ) {
+    for (let waited = 0; waited < TIMEOUT_MILLIS; ) {
       const mine = `${since}.${this.attempts++}.${disk.owner()}`
-      const tokens = this.announce(mine)
+      const tokens = this.createToken(mine)
       const others = tokens.filter((token) => token !== mine)
       if (others.length === 0 && tokens.length === 1) return
-      // Most turns are over before it is worth asking whether their owner lives.
+      // Most holders release the lock before it is worth checking whether they are alive.
       if (waited > 1) this.clearDead(others)
       for (const token of seenAt.keys()) if (!others.includes(token)) seenAt.delete(token)
       for (const token of others) {
         const first = seenAt.get(token) ?? waited
         seenAt.set(token, first)
-        if (waited - first >= STALE_MILLIS) removeIfThere(disk, `${this.folder}/${token}`)
+        if (waited - first >= STALE_MILLIS) removeIfExists(disk, `${this.folder}/${token}`)
       }
-      if (others.some((token) => token < mine)) this.withdraw()
+      if (others.some((token) => token < mine)) this.release()
       const pause = Math.min(0.1 + waited / 8, MAX_PAUSE_MILLIS) * (0.5 + Math.random())
       disk.sleep(pause)
       waited += pause
     }
-    throw new Error(`the lock ${this.folder} was not free for ${GIVE_UP_MILLIS / 1000} seconds`)
+    throw new Error(`the lock ${this.folder} was not free for ${TIMEOUT_MILLIS / 1000} seconds`)
   }
 
   /** Makes a new token, so that one that waits is never stale, and returns all that there are. */
-  private announce(token: string): ReadonlyArray<string> {
+  private createToken(token: string): ReadonlyArray<string> {
     const { disk, folder } = this
     try {
       const fd = disk.open(`${folder}/${token}`, "create", 0o600)
-      this.withdraw()
+      this.release()
       this.token = token
       disk.close(fd)
       return disk.list(folder)
@@ -87,23 +87,23 @@ export class Lock {
     try {
       disk.makeFolder(folder)
     } catch (error) {
-      // A process that closes may take the folder away while it is being made.
+      // A process that closes may remove the folder while it is being made.
       if (!hasCode(error, "ENOENT", "EEXIST")) throw error
     }
     return []
   }
 
-  /** A token of this thread's own is left over: its locks are never held across a turn. */
+  /** A token of this thread's own is left over: its locks are never held across a turn of the event loop. */
   private clearDead(tokens: ReadonlyArray<string>): void {
     for (const token of tokens) {
       const owner = token.slice(token.lastIndexOf(".") + 1)
-      if (owner === this.disk.owner() || this.disk.isDead(owner)) removeIfThere(this.disk, `${this.folder}/${token}`)
+      if (owner === this.disk.owner() || this.disk.isDead(owner)) removeIfExists(this.disk, `${this.folder}/${token}`)
     }
   }
 
-  private withdraw(): void {
+  private release(): void {
     const { token } = this
     this.token = undefined
-    if (token !== undefined) quietly(() => this.disk.remove(`${this.folder}/${token}`))
+    if (token !== undefined) ignoreErrors(() => this.disk.remove(`${this.folder}/${token}`))
   }
 }

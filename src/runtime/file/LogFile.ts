@@ -28,7 +28,7 @@ export class LogFile implements Target {
   private readonly backups: Backups
   private readonly archiver: Archiver
   private readonly lock: Lock | undefined
-  /** Chores that failed last time, and are not reported again until they have worked. */
+  /** Maintenance tasks that failed last time. They are not reported again until they have succeeded. */
   private readonly failing = new Set<string>()
   private isExiting = false
 
@@ -58,18 +58,18 @@ export class LogFile implements Target {
     return this.lock === undefined || !this.active.isRegular ? action() : this.lock.hold(action)
   }
 
-  /** Throws if the file cannot be had. */
+  /** Throws if the file cannot be opened. */
   open(mode: "append" | "overwrite" | "mustNotExist"): void {
-    if (mode === "mustNotExist") this.refuseBackups()
+    if (mode === "mustNotExist") this.assertNoBackups()
     const info = this.active.reopen(mode === "append" ? "append" : mode === "overwrite" ? "truncate" : "create")
     try {
-      this.notice(info)
+      this.resetPeriod(info)
       this.locked(() => {
         if (!this.rotates) return
         if (mode === "overwrite") this.backups.removeAll()
-        this.chore("mend the backups of", () => {
-          this.archiver.sweep()
-          this.backups.mend()
+        this.tryMaintenance("mend the backups of", () => {
+          this.archiver.removeStaleTempFiles()
+          this.backups.recover()
         })
         this.prune()
       })
@@ -80,7 +80,7 @@ export class LogFile implements Target {
     this.compress()
   }
 
-  private refuseBackups(): void {
+  private assertNoBackups(): void {
     const { folder, name } = this.options.place
     try {
       const backup = this.disk.list(folder).find((other) => parseBackup(name, other) !== undefined)
@@ -91,9 +91,9 @@ export class LogFile implements Target {
     }
   }
 
-  /** The file is not as we left it. */
-  private notice(info: FileInfo): void {
-    // A stamp of whole milliseconds can come back a hair early, and so in the period before.
+  /** Takes the period from the file's mtime, after it was opened or changed externally. */
+  private resetPeriod(info: FileInfo): void {
+    // An mtime of whole milliseconds can be read back slightly early, and so in the previous period.
     this.periods?.reset(this.active.isEmpty ? undefined : Math.floor(info.mtimeMs + 0.01))
   }
 
@@ -103,51 +103,51 @@ export class LogFile implements Target {
       this.locked(() => {
         for (let mayRotate = this.rotates; batch.first < batch.count; ) {
           this.prepare(batch)
-          const upTo = mayRotate ? this.fitting(batch) : batch.count
+          const upTo = mayRotate ? this.endOfFitting(batch) : batch.count
           if (upTo > batch.first) this.active.send(batch, batch.ends[upTo - 1], this.periods?.latest)
           if (upTo === batch.count) return
-          // If the file cannot be set aside, it is better too long than the records lost.
+          // If the file cannot be rotated, let it grow past its limit rather than lose records.
           mayRotate = this.rotate(batch.times[upTo])
           hasRotated ||= mayRotate
         }
       })
     } finally {
       if (hasRotated) this.compress()
-      if (this.isExiting) this.lock?.tidy()
+      if (this.isExiting) this.lock?.cleanUp()
     }
   }
 
   private prepare(batch: Batch): void {
     const changed = this.active.refresh()
-    if (changed !== undefined) this.notice(changed)
-    // The rest of a half-written piece is of use only straight after its start.
+    if (changed !== undefined) this.resetPeriod(changed)
+    // The rest of a partly written entry is valid only directly after its start.
     if (changed !== undefined) batch.rewind()
-    this.active.mendTail()
-    this.active.begin()
+    this.active.repairTail()
+    this.active.writePreamble()
   }
 
-  /** The index after the last piece that belongs in the active file. An empty one takes any piece. */
-  private fitting(batch: Batch): number {
+  /** The index after the last entry that belongs in the active file. An empty one takes any entry. */
+  private endOfFitting(batch: Batch): number {
     const { active, periods } = this
     const { count, ends, first, times } = batch
     const room = this.maxBytes - active.size + batch.sent
     if (periods === undefined && ends[count - 1] <= room) return count
     const now = this.options.time.now()
-    const isBegun = active.isEmpty || batch.sent > batch.start
+    const mustTakeFirst = active.isEmpty || batch.sent > batch.start
     if (active.isEmpty) periods?.reset(undefined)
     for (let i = first; i < count; i++) {
-      if ((i > first || !isBegun) && (ends[i] > room || periods?.ends(times[i], now))) return i
+      if ((i > first || !mustTakeFirst) && (ends[i] > room || periods?.ends(times[i], now))) return i
       periods?.add(times[i])
     }
     return count
   }
 
   private rotate(time: number): boolean {
-    return this.chore("rotate", () => {
-      this.lock?.confirm()
+    return this.tryMaintenance("rotate", () => {
+      this.lock?.assertHeld()
       if (this.periods?.latest === undefined) this.periods?.add(this.options.time.now())
       const name = this.backups.rotate()
-      this.periods?.left(time)
+      this.periods?.markRotated(time)
       this.active.close()
       this.prune(name)
     })
@@ -155,17 +155,17 @@ export class LogFile implements Target {
 
   private prune(newest?: string): void {
     const { compress, retention, time } = this.options
-    this.chore("delete old backups of", () =>
+    this.tryMaintenance("delete old backups of", () =>
       this.backups.prune(retention, time.now(), compress && !this.archiver.isFailing, newest)
     )
   }
 
   private compress(): void {
-    if (this.options.compress && this.rotates) this.archiver.kick()
+    if (this.options.compress && this.rotates) this.archiver.start()
   }
 
-  /** Whether it worked. */
-  private chore(what: string, action: () => void): boolean {
+  /** Returns whether it succeeded. */
+  private tryMaintenance(what: string, action: () => void): boolean {
     try {
       action()
       this.failing.delete(what)
@@ -180,14 +180,14 @@ export class LogFile implements Target {
 
   private release(): void {
     this.active.close()
-    this.lock?.tidy()
+    this.lock?.cleanUp()
   }
 
   /** The process is about to end: leaves nothing but logs in the folder, and stays open for late writes. */
   exit(): void {
     this.isExiting = true
     this.archiver.stop()
-    this.lock?.tidy()
+    this.lock?.cleanUp()
   }
 
   /** Undefined unless backups are still being compressed. */
@@ -195,6 +195,6 @@ export class LogFile implements Target {
     // Another process may have died in the middle of an archive.
     if (this.options.shared) this.compress()
     this.release()
-    return this.archiver.idle()?.then(() => this.lock?.tidy())
+    return this.archiver.idle()?.then(() => this.lock?.cleanUp())
   }
 }

@@ -1,4 +1,4 @@
-/** The grid of a rotation by time, and where on it the active file stands. */
+/** The periods of a rotation by time, and which of them the active file is in. */
 import { type WallClock, wallClock } from "../../internal/wallClock.js"
 import { periodName } from "./names.js"
 
@@ -11,8 +11,8 @@ export class Periods {
   /** The latest time in the active file; undefined while that is empty. */
   latest: number | undefined = undefined
   private current = 0
-  /** The last period that was left for an earlier one. */
-  private leftBackwards = -Infinity
+  /** The last period that was rotated because the clock went back to an earlier one. */
+  private lastSetBack = -Infinity
   private readonly wall: WallClock
   private minute = Number.NaN
   private periodOfMinute = 0
@@ -40,7 +40,7 @@ export class Periods {
     if (latest !== undefined) this.add(latest)
   }
 
-  /** A time that no name could be made of counts for nothing. */
+  /** Ignores a time that cannot be written in a backup's name. */
   add(time: number): void {
     if (!(Math.abs(time) < LAST_TIME) || time < -DAY) return
     if (this.latest === undefined) this.current = this.of(time)
@@ -48,19 +48,17 @@ export class Periods {
   }
 
   /**
-   * Whether a piece of this time needs a new file. One that merely comes late does not. After the clock is set back
-   * it does, but only once from each period, so a clock that jumps to and fro makes no storm of files.
+   * Whether an entry of this time needs a new file. One that merely comes late does not. After the clock is set back
+   * it does, but only once from each period, so a clock that jumps back and forth does not create many files.
    */
   ends(time: number, now: number): boolean {
     if (this.latest === undefined || !(time < LAST_TIME && time >= -DAY) || this.of(time) === this.current) return false
-    return (
-      time > this.latest || (this.current > this.leftBackwards && now < this.latest && this.of(now) !== this.current)
-    )
+    return time > this.latest || (this.current > this.lastSetBack && now < this.latest && this.of(now) !== this.current)
   }
 
-  /** The active file was set aside for a piece of this time. */
-  left(time: number): void {
-    if (this.latest !== undefined && time < this.latest) this.leftBackwards = this.current
+  /** The active file was rotated for an entry of this time. */
+  markRotated(time: number): void {
+    if (this.latest !== undefined && time < this.latest) this.lastSetBack = this.current
   }
 
   /** Of the active file's period. */
@@ -68,7 +66,7 @@ export class Periods {
     return periodName(this.current * this.periodMillis, this.periodMillis % DAY !== 0)
   }
 
-  /** The wall time from which a backup's name lies too far ahead to be believed. */
+  /** The wall time from which a backup's name is too far in the future to be trusted. */
   horizon(now: number): number {
     return this.wall(now) + 2 * Math.max(this.periodMillis, DAY)
   }

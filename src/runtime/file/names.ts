@@ -50,19 +50,19 @@ const byName = (a: Backup, b: Backup): number => {
 }
 
 /**
- * By name, with backups by size before those by time. When summer time ends, an hour's names come round twice, and
- * only there is `modified` asked which of two backups is the later.
+ * By name, with backups by size before those by time. When summer time ends, an hour's names occur twice, and only then
+ * does `modified` decide which of two backups is the later.
  */
 export const oldestFirst = <B extends Backup>(backups: ReadonlyArray<B>, modified: (backup: B) => number): Array<B> => {
   const sorted = backups.toSorted(byName)
-  const isSecondRound = (a: B, b: B): boolean => {
+  const isInRepeatedHour = (a: B, b: B): boolean => {
     if (a.index === 0 || a.period === b.period || a.period?.length !== 16 || b.period === undefined) return false
     if (periodStart(b.period) - periodStart(a.period) >= HOURS_REPEATED) return false
     const lead = modified(a) - modified(b)
     return lead > 0 && lead < HOURS_REPEATED
   }
   for (let i = sorted.length - 2; i >= 0; i--) {
-    for (let j = i; j + 1 < sorted.length && isSecondRound(sorted[j], sorted[j + 1]); j++) {
+    for (let j = i; j + 1 < sorted.length && isInRepeatedHour(sorted[j], sorted[j + 1]); j++) {
       sorted.splice(j, 2, sorted[j + 1], sorted[j])
     }
   }

@@ -17,28 +17,29 @@ const firstFree = (backups: ReadonlyArray<Backup>, from: number): number => {
 }
 
 /**
- * The renames that set the active file aside, in order; `period` is undefined by size. No target exists when its
- * turn comes, and after any number of them the backups are still in order, so a crash in between loses nothing.
+ * The renames that rotate the active file, in order; `period` is undefined for rotation by size. No target exists when
+ * its turn comes, and after any number of them the backups are still in order, so a crash in between loses nothing.
  */
 export const planRotation = (
   base: string,
   backups: ReadonlyArray<Backup>,
   period: string | undefined
 ): ReadonlyArray<Rename> => {
-  const kin = backups.filter((backup) => backup.period === period)
-  const free = period === undefined ? firstFree(kin, 1) : kin.reduce((next, { index }) => Math.max(next, index + 1), 0)
+  const group = backups.filter((backup) => backup.period === period)
+  const free =
+    period === undefined ? firstFree(group, 1) : group.reduce((next, { index }) => Math.max(next, index + 1), 0)
   if (free > MAX_INDEX) throw new Error(`there are ${MAX_INDEX} backups already`)
   if (period !== undefined) return [[base, backupName(base, period, free, false)]]
   const shifted = moved(
     base,
-    kin.filter(({ index }) => index < free),
+    group.filter(({ index }) => index < free),
     1
   )
   return [...shifted, [base, backupName(base, undefined, 1, false)]]
 }
 
 /** Undoes a rotation by size that stopped half-way, which leaves one number free. */
-export const planMending = (base: string, backups: ReadonlyArray<Backup>): ReadonlyArray<Rename> => {
+export const planRecovery = (base: string, backups: ReadonlyArray<Backup>): ReadonlyArray<Rename> => {
   const numbered = backups.filter((backup) => backup.period === undefined)
   const gap = firstFree(numbered, 1)
   const end = firstFree(numbered, gap + 1)
@@ -49,7 +50,7 @@ export const planMending = (base: string, backups: ReadonlyArray<Backup>): Reado
   )
 }
 
-/** The backups to delete, of those given oldest first. `measure` is asked only if the policy needs it. */
+/** The backups to delete, of those given oldest first. `measure` is called only if the policy needs it. */
 export const planRetention = <B>(
   backups: ReadonlyArray<B>,
   { maxAgeMillis, maxBytes, maxFiles }: Retention,

@@ -1,7 +1,7 @@
-/** The end of a file that someone stopped writing in the middle of a piece. */
+/** Repairs the end of a file whose writer stopped in the middle of an entry. */
 import { type Disk, reading } from "./Disk.js"
 
-/** What ends a piece, or how its length is given. */
+/** What ends an entry, or how its length is given. */
 export type Ending = "\n" | "\r\n" | "length-prefix"
 
 type Read = (position: number, length: number) => Uint8Array
@@ -11,8 +11,8 @@ const CHUNK = 64 * 1024
 /** No formatter writes more, so a larger length is in a file of another kind, which is left alone. */
 const MAX_FRAME = 64 * 1024 * 1024
 
-/** Fills a torn frame up with spaces, so that the next one starts where a reader looks for it. */
-const frameFiller = (read: Read, from: number, size: number): Uint8Array => {
+/** Pads a partly written frame with spaces, so that the next one starts where a reader looks for it. */
+const framePadding = (read: Read, from: number, size: number): Uint8Array => {
   let chunk: Uint8Array = NOTHING
   let chunkStart = from
   for (let at = from; at < size; ) {
@@ -30,11 +30,14 @@ const frameFiller = (read: Read, from: number, size: number): Uint8Array => {
   return NOTHING
 }
 
-/** The bytes to append so that the next piece stands alone. `from` is an offset at which a piece is known to start. */
-export const tailMending = (disk: Disk, path: string, ending: Ending, from: number, size: number): Uint8Array => {
+/**
+ * The bytes to append so that the next entry is separate from the last. `from` is an offset at which an entry is known
+ * to start.
+ */
+export const tailRepair = (disk: Disk, path: string, ending: Ending, from: number, size: number): Uint8Array => {
   if (size === 0) return NOTHING
   return reading(disk, path, (read) => {
-    if (ending === "length-prefix") return frameFiller(read, from, size)
+    if (ending === "length-prefix") return framePadding(read, from, size)
     const last = read(size - 1, 1)[0] ?? 0x0a
     if (last === 0x0a) return NOTHING
     return ending === "\r\n" && last !== 0x0d ? Uint8Array.of(0x0d, 0x0a) : Uint8Array.of(0x0a)

@@ -11,18 +11,18 @@ import { type Entries, fileEntries, streamEntries } from "../reader/entries.js"
 import { HELP, parseArguments, type Request } from "./arguments.js"
 import { viewer } from "./view.js"
 
-/** How long the program before us in a pipe has, after Ctrl-C, to log its shutdown. */
+/** How long the upstream program in a pipe has, after Ctrl-C, to log its shutdown. */
 const GRACE_MILLIS = 2000
 
-const say = (message: string): void => writeToStderr(`logwright: ${escapeText(message)}`)
+const printError = (message: string): void => writeToStderr(`logwright: ${escapeText(message)}`)
 
 const fail = (message: string): void => {
-  say(message)
+  printError(message)
   process.exitCode = 1
 }
 
-const refuse = (message: string): never => {
-  say(message)
+const usageError = (message: string): never => {
+  printError(message)
   writeToStderr("Try logwright --help")
   return process.exit(2)
 }
@@ -47,7 +47,7 @@ const standardInput = (): Entries => {
 }
 
 const show = async (request: Request): Promise<void> => {
-  if (request.files.length === 0 && process.stdin.isTTY) refuse("Name a log file, or pipe one in")
+  if (request.files.length === 0 && process.stdin.isTTY) usageError("Name a log file, or pipe one in")
   const isTerminal = nodeConsole.isTerminal("stdout")
   const color = wantsColor(
     (name) => process.env[name],
@@ -55,7 +55,7 @@ const show = async (request: Request): Promise<void> => {
   )
   const view = viewer(request, color, Math.max(40, Math.min(1000, (isTerminal && process.stdout.columns) || 120)))
   for (const file of request.files.length === 0 ? ["-"] : request.files) {
-    if (request.follow && file !== "-" && !existsSync(file)) say(`Waiting for ${file}`)
+    if (request.follow && file !== "-" && !existsSync(file)) printError(`Waiting for ${file}`)
     try {
       for await (const entries of file === "-" ? standardInput() : fileEntries(file, request.follow, request.backups)) {
         print(view(entries))
@@ -71,8 +71,8 @@ const requested = (): ReturnType<typeof parseArguments> => {
   try {
     return parseArguments(process.argv.slice(2), Date.now())
   } catch (error) {
-    // Node goes on for several sentences.
-    return refuse(messageOf(error).replace(/\. To specify.*|\n.*/s, ""))
+    // Node's message has several sentences.
+    return usageError(messageOf(error).replace(/\. To specify.*|\n.*/s, ""))
   }
 }
 

@@ -21,11 +21,11 @@ const contains = (root: unknown, text: string): boolean => {
 }
 
 const matcher = ({ grep, level, since }: Request): ((entry: Entry) => boolean) => {
-  const least = level === undefined ? 0 : Level.rank(level)
+  const minRank = level === undefined ? 0 : Level.rank(level)
   return (entry) => {
     const { annotations, cause, logger, metadata, msg, spanId, spans, timestamp, traceId, unparsed } = entry
     // A crash's stack trace has no level, and text before the first record has no time.
-    if (unparsed === undefined && Level.rank(entry.level) < least) return false
+    if (unparsed === undefined && Level.rank(entry.level) < minRank) return false
     if (since !== undefined && timestamp < since && timestamp !== 0) return false
     const name = logger === "default" ? undefined : logger
     return grep === undefined || contains([msg, metadata, name, annotations, cause, spans, traceId, spanId], grep)

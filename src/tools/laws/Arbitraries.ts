@@ -11,7 +11,7 @@ type Recipe<A = unknown> = Recipes.Recipe<A>
  * What people log, and what breaks loggers: cycles, errors with causes, collections, proxies, getters that throw,
  * an own `__proto__` key, control characters and lone surrogates.
  */
-export const value: fc.Arbitrary<unknown> = Recipes.value.map(Recipes.made)
+export const value: fc.Arbitrary<unknown> = Recipes.value.map(Recipes.build)
 
 interface Parts {
   readonly msg: Recipe
@@ -54,9 +54,9 @@ const recordOf = ({ msg, metadata, annotations, cause, rest }: Parts): Recipe<Re
 }
 
 /** Records with such values in every part. */
-export const record: fc.Arbitrary<Record.LogRecord> = parts.map(recordOf).map(Recipes.made)
+export const record: fc.Arbitrary<Record.LogRecord> = parts.map(recordOf).map(Recipes.build)
 
-/** Where a secret is planted. With neither `key` nor `plant` it stands in text: strings, keys, messages and stacks. */
+/** Where a secret is planted. With neither `key` nor `plant` it appears in text: strings, keys, messages and stacks. */
 export interface Planting {
   /** Under this key, in every kind of container and at any depth. */
   readonly key?: string | undefined
@@ -82,8 +82,8 @@ const holdingSecret = (key: string | undefined, secret: string): fc.Arbitrary<Pa
   const holders = fc.constantFrom(...(key === undefined ? Recipes.TEXTUAL : Recipes.KEYED))
   const texts = key === undefined ? [secret, `before ${secret} after`, `${secret} and\n${secret}`] : [secret]
   const bare = fc.constantFrom(...texts).map(Recipes.literal)
-  const inner = key === undefined ? bare : Recipes.buried(bare)
-  const holding = Recipes.buried(fc.tuple(holders, inner).map(([holder, it]) => Recipes.held(holder, it, key ?? "")))
+  const inner = key === undefined ? bare : Recipes.nested(bare)
+  const holding = Recipes.nested(fc.tuple(holders, inner).map(([holder, it]) => Recipes.wrap(holder, it, key ?? "")))
   const anywhere = fc.tuple(parts, fc.constantFrom(...PLACES), holding).map(([around, place, it]) => place(around, it))
   if (key === undefined) return anywhere
   const annotated = fc.tuple(parts, inner).map(([around, it]): Parts => ({ ...around, annotations: [[key, it]] }))
@@ -110,5 +110,5 @@ export const withSecret = (planting: string | Planting = {}): fc.Arbitrary<Plant
           code: `plant(${Recipes.literal(text).code}, ${code})`,
           make: () => ({ ...plant(text, make()) })
         }))
-  return secrets.chain((text) => planted(text).map((recipe) => ({ record: Recipes.made(recipe), secret: text })))
+  return secrets.chain((text) => planted(text).map((recipe) => ({ record: Recipes.build(recipe), secret: text })))
 }

@@ -31,10 +31,10 @@ export interface FormatterOptions extends LawOptions {
   readonly parse?: ((line: string) => unknown) | undefined
 }
 
-class Broken extends Error {}
+class LawViolation extends Error {}
 
-const insist = (holds: boolean, otherwise: string): void => {
-  if (!holds) throw new Broken(otherwise)
+const assertLaw = (holds: boolean, otherwise: string): void => {
+  if (!holds) throw new LawViolation(otherwise)
 }
 
 const run = <A>(law: string, cases: fc.Arbitrary<A>, { numRuns, seed }: RunOptions, test: (one: A) => void): void => {
@@ -45,23 +45,23 @@ const run = <A>(law: string, cases: fc.Arbitrary<A>, { numRuns, seed }: RunOptio
   if (!result.failed) return
   const cause = result.errorInstance
   const what =
-    cause instanceof Broken ? cause.message : `it threw ${cause instanceof Error ? cause : fc.stringify(cause)}`
+    cause instanceof LawViolation ? cause.message : `it threw ${cause instanceof Error ? cause : fc.stringify(cause)}`
   const example = fc.stringify(result.counterexample?.[0])
   throw new Error(`${law}: ${what}\nCounterexample: ${example}\nRepeat it with { seed: ${result.seed} }`, { cause })
 }
 
-const leavingAlone = <A>(record: LogRecord, use: () => A): A => {
+const withoutMutation = <A>(record: LogRecord, use: () => A): A => {
   const before = fingerprint(record)
   const result = use()
   const after = fingerprint(record)
   const isSame = before.length === after.length && before.every((item, i) => Object.is(item, after[i]))
-  insist(isSame, "it changed the record that it was given")
+  assertLaw(isSame, "it changed the record that it was given")
   return result
 }
 
 const applying = (law: string, self: Transformer.Transformer): ((record: LogRecord) => LogRecord) => {
   readyValue(law, expectKind(law, "Transformer", self).part)
-  return (record) => leavingAlone(record, () => Transformer.apply(self, record))
+  return (record) => withoutMutation(record, () => Transformer.apply(self, record))
 }
 
 /**
@@ -120,9 +120,9 @@ export const redacts = (
     const once = apply(record)
     for (const [name, formatter] of formatters) {
       const line = Formatter.format(formatter, once)
-      insist(!spellings.some((spelling) => line.includes(spelling)), `the secret is in the output of ${name}`)
+      assertLaw(!spellings.some((spelling) => line.includes(spelling)), `the secret is in the output of ${name}`)
     }
-    insist(asJson(apply(once)) === asJson(once), "applying it twice differs from applying it once")
+    assertLaw(asJson(apply(once)) === asJson(once), "applying it twice differs from applying it once")
   })
 }
 
@@ -139,11 +139,11 @@ export const formatter = (self: Formatter.Formatter, options: FormatterOptions =
   // In CSV, a line break between quotes starts no row.
   const isCsv = expectKind(law, "Formatter", self).lineEnd === "\r\n"
   run(law, records, options, (record) => {
-    const line = leavingAlone(record, () => Formatter.format(self, record))
+    const line = withoutMutation(record, () => Formatter.format(self, record))
     const bare = (isCsv ? line.replace(/"[^"]*"/g, (cell) => cell.replace(/\r?\n/g, "")) : line).replace(COLOR, "")
-    insist(!bare.includes(`\n${FORGED}`), "a line break in the record starts a line of its own")
-    insist(!CONTROL.test(bare), "a control character in the record is written as it is")
-    insist(!bare.endsWith("\n"), "the text ends in a line break")
+    assertLaw(!bare.includes(`\n${FORGED}`), "a line break in the record starts a line of its own")
+    assertLaw(!CONTROL.test(bare), "a control character in the record is written as it is")
+    assertLaw(!bare.endsWith("\n"), "the text ends in a line break")
     parse?.(line)
   })
 }

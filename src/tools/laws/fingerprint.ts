@@ -1,4 +1,4 @@
-/** All the state of a value, to tell whether it was changed. It calls no getter and no `toJSON`, unlike the walk. */
+/** All the state of a value, to tell whether it was changed. It calls no getter and no `toJSON`, unlike `Traversal`. */
 import { isObject } from "../../encode/view.js"
 import { isEffectList } from "../../seam/data.js"
 

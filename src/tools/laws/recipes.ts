@@ -19,7 +19,7 @@ export type Holder = readonly [code: string, make: (value: unknown, key: string)
 
 export const literal = <A>(value: A): Recipe<A> => ({ code: escapeJson(fc.stringify(value)), make: () => value })
 
-export const held = ([code, make]: Holder, inner: Recipe, key: string): Recipe => ({
+export const wrap = ([code, make]: Holder, inner: Recipe, key: string): Recipe => ({
   code: code.replace(/\$[kv]/g, (slot) => (slot === "$k" ? literal(key).code : inner.code)),
   make: () => make(inner.make(), key)
 })
@@ -30,7 +30,7 @@ class Refused extends Data.TaggedError("Refused") {}
 const define = <A extends object>(target: A, key: string, value: unknown): A =>
   Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
 
-const refuse = (): never => {
+const throwUnreadable = (): never => {
   throw new Error("not readable")
 }
 
@@ -94,7 +94,7 @@ const revoked = (): object => {
   return proxy
 }
 
-const ODDITIES: ReadonlyArray<Holder> = [
+const EDGE_CASES: ReadonlyArray<Holder> = [
   ["undefined", () => undefined],
   ["function named() {}", () => function named(): void {}],
   ["new Date(0)", () => new Date(0)],
@@ -109,23 +109,23 @@ const ODDITIES: ReadonlyArray<Holder> = [
   ["new WeakMap()", () => new WeakMap()],
   ["Promise.resolve()", () => Promise.resolve()],
   ['Redacted.make("hidden")', () => Redacted.make("hidden")],
-  ["{ get bad() { throw … } }", () => Object.defineProperty({}, "bad", { get: refuse, enumerable: true })],
-  ["{ toJSON() { throw … } }", () => ({ toJSON: refuse })],
-  ["new Proxy({}, { ownKeys() { throw … } })", () => new Proxy({}, { ownKeys: refuse })],
+  ["{ get bad() { throw … } }", () => Object.defineProperty({}, "bad", { get: throwUnreadable, enumerable: true })],
+  ["{ toJSON() { throw … } }", () => ({ toJSON: throwUnreadable })],
+  ["new Proxy({}, { ownKeys() { throw … } })", () => new Proxy({}, { ownKeys: throwUnreadable })],
   ["[a revoked Proxy]", () => [revoked()]]
 ]
 
 /** Starts a line wherever a line break in users' text gets out as it is. */
 export const FORGED = "forged"
 
-const PIECES = [
+const FRAGMENTS = [
   ...["a", " ", "é", "пароль", "😀", "\ud800", '"', "\\", ",", "=", "$&", "{msg}", "\t", "\0", "\x7f"],
   ...["\x1b[2J", "\x9b2J", "\x85", "\u2028", "\u2029", `\n${FORGED}`, `\r\n${FORGED}`, "\r"]
 ]
 
 export const text: fc.Arbitrary<string> = fc.oneof(
   fc.string({ maxLength: 8 }),
-  fc.array(fc.constantFrom(...PIECES), { maxLength: 5 }).map((pieces) => pieces.join(""))
+  fc.array(fc.constantFrom(...FRAGMENTS), { maxLength: 5 }).map((fragments) => fragments.join(""))
 )
 
 export const key: fc.Arbitrary<string> = fc.oneof(
@@ -136,8 +136,8 @@ export const key: fc.Arbitrary<string> = fc.oneof(
 const leaf: fc.Arbitrary<Recipe> = fc.oneof(
   fc.oneof(fc.constant(null), fc.boolean(), fc.integer(), fc.double(), fc.bigInt()).map(literal),
   text.map(literal),
-  fc.tuple(fc.constantFrom(...TEXTUAL), text).map(([holder, given]) => held(holder, literal(given), "")),
-  fc.constantFrom(...ODDITIES).map((holder) => held(holder, literal(0), ""))
+  fc.tuple(fc.constantFrom(...TEXTUAL), text).map(([holder, given]) => wrap(holder, literal(given), "")),
+  fc.constantFrom(...EDGE_CASES).map((holder) => wrap(holder, literal(0), ""))
 )
 
 export const listOf = (items: ReadonlyArray<Recipe>): Recipe<Array<unknown>> => ({
@@ -151,20 +151,20 @@ export const objectOf = (fields: ReadonlyArray<readonly [string, Recipe]>): Reci
 })
 
 /** The value inside up to three containers. */
-export const buried = (inner: fc.Arbitrary<Recipe>): fc.Arbitrary<Recipe> =>
+export const nested = (inner: fc.Arbitrary<Recipe>): fc.Arbitrary<Recipe> =>
   fc
     .tuple(inner, fc.array(fc.tuple(fc.constantFrom(...KEYED, ...UNKEYED), key), { maxLength: 3 }))
-    .map(([core, layers]) => layers.reduce((recipe, [holder, name]) => held(holder, recipe, name), core))
+    .map(([core, layers]) => layers.reduce((recipe, [holder, name]) => wrap(holder, recipe, name), core))
 
 export const value: fc.Arbitrary<Recipe> = fc.oneof(
   leaf,
-  buried(leaf),
-  buried(fc.array(buried(leaf), { maxLength: 3 }).map(listOf)),
-  buried(fc.array(fc.tuple(key, buried(leaf)), { maxLength: 3 }).map(objectOf))
+  nested(leaf),
+  nested(fc.array(nested(leaf), { maxLength: 3 }).map(listOf)),
+  nested(fc.array(fc.tuple(key, nested(leaf)), { maxLength: 3 }).map(objectOf))
 )
 
 /** An object that fast-check prints by its code. */
-export const made = <A>({ code, make }: Recipe<A>): A => {
+export const build = <A>({ code, make }: Recipe<A>): A => {
   const result = make()
   const canCarry = typeof result === "object" && result !== null && Object.isExtensible(result)
   return canCarry ? Object.defineProperty(result, fc.toStringMethod, { value: () => code }) : result

@@ -1,4 +1,4 @@
-/** One open file of a log, gzipped or not. While it is open, no rename or deletion takes its content away. */
+/** One open file of a log, gzipped or not. While it is open, no rename or deletion affects its content. */
 import { Buffer } from "node:buffer"
 import { closeSync, constants, fstatSync, openSync, read, readSync, type Stats } from "node:fs"
 import { pipeline, Readable, type Transform } from "node:stream"
@@ -7,7 +7,7 @@ import { createGunzip, createInflateRaw } from "node:zlib"
 import { nodeDisk } from "../../interpreters/node/disk.js"
 
 const CHUNK = 64 * 1024
-/** A file is known by this much of its start, which renaming, copying and compressing all keep. */
+/** A file is identified by this much of its start, which renaming, copying and compressing all keep. */
 const HEAD = 2048
 
 const readAsync = /* @__PURE__ */ promisify(read)
@@ -30,14 +30,14 @@ const headerLength = (start: Buffer): number => {
   return at + (flags & 2)
 }
 
-export class Segment {
+export class FileReader {
   readonly stats: Stats
   readonly isCompressed: boolean
   private fd: number | undefined
 
   /** Throws. */
   constructor(readonly path: string) {
-    // A pipe under a backup's name is not to block.
+    // A pipe under a backup's name must not block.
     this.fd = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0))
     this.stats = fstatSync(this.fd)
     this.isCompressed = this.stats.isFile() && isGzip(this.start(2))

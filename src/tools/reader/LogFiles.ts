@@ -1,23 +1,23 @@
 /**
  * The files of one log, and how much of each has been read. A writer renames and compresses them meanwhile, so a file
- * is known by the start of its content, and not by its name.
+ * is identified by the start of its content, and not by its name.
  */
 import { readdirSync, type Stats, statSync } from "node:fs"
 import { join } from "node:path"
 import { hasCode, isSameFile, type Place } from "../../runtime/file/Disk.js"
 import { oldestFirst, parseBackup } from "../../runtime/file/names.js"
-import { Segment } from "./FileReader.js"
+import { FileReader } from "./FileReader.js"
 
 /** How far a file has been read. */
 export interface Progress {
   head: Buffer
   offset: number
-  /** It was read to its end after it had been set aside, so an archive of it holds nothing new. */
+  /** It was read to its end after it had been rotated, so an archive of it holds nothing new. */
   isFinal: boolean
 }
 
-export interface Stop {
-  readonly segment: Segment
+export interface OpenFile {
+  readonly reader: FileReader
   readonly progress: Progress
   readonly isActive: boolean
 }
@@ -28,26 +28,26 @@ interface Listed {
   readonly isActive: boolean
 }
 
-/** Files that are held open ahead of the reading, out of retention's reach. */
-const MOST_OPEN = 64
+/** Files that are held open ahead of the reading, so that retention cannot delete their content. */
+const MAX_OPEN = 64
 
 const versionOf = ({ ctimeMs, ino, size }: Stats): string => `${ino} ${size} ${ctimeMs}`
 
-export class Trail {
-  /** Of the files that were there at the last look, oldest first. */
+export class LogFiles {
+  /** Of the files that were there at the last scan, oldest first. */
   private known: ReadonlyArray<Progress> = []
-  /** Spares opening each backup at each look. */
+  /** Avoids opening each backup at each scan. */
   private heads = new Map<string, { readonly head: Buffer; readonly isCompressed: boolean }>()
 
   constructor(
     private readonly place: Place,
-    /** With `"later"`, those that are there at the first look count as read. */
+    /** With `"later"`, those that are there at the first scan count as read. */
     private backups: "all" | "later" | "none"
   ) {}
 
   private list(): ReadonlyArray<Listed> {
     const { folder, name } = this.place
-    const look = (path: string, isActive: boolean): ReadonlyArray<Listed> => {
+    const statFile = (path: string, isActive: boolean): ReadonlyArray<Listed> => {
       const stats = statSync(path, { throwIfNoEntry: false })
       return stats?.isFile() ? [{ path, stats, isActive }] : []
     }
@@ -57,43 +57,43 @@ export class Trail {
       const backup = parseBackup(name, other)
       // An archive beside its plain file is still being made.
       if (backup === undefined || (backup.isCompressed && names.has(other.slice(0, -".gz".length)))) return []
-      return look(join(folder, other), false).map((listed) => ({ ...backup, ...listed }))
+      return statFile(join(folder, other), false).map((listed) => ({ ...backup, ...listed }))
     })
-    return [...oldestFirst(backups, ({ stats }) => stats.mtimeMs), ...look(join(folder, name), true)]
+    return [...oldestFirst(backups, ({ stats }) => stats.mtimeMs), ...statFile(join(folder, name), true)]
   }
 
   /**
    * Opens the oldest files that have something unread, and the active file if there is room. Undefined if the folder
-   * changed during the look, which is then to be made again.
+   * changed during the scan, which must then be repeated.
    */
-  next(): { readonly stops: ReadonlyArray<Stop>; readonly isAll: boolean } | undefined {
-    const opened = new Set<Segment>()
-    let found: ReturnType<Trail["next"]>
+  next(): { readonly files: ReadonlyArray<OpenFile>; readonly isAll: boolean } | undefined {
+    const opened = new Set<FileReader>()
+    let found: ReturnType<LogFiles["next"]>
     try {
       const [listed, again] = [this.list(), this.list()]
-      const isSteady = (one: Listed, i: number): boolean =>
+      const isUnchanged = (one: Listed, i: number): boolean =>
         one.path === again[i].path && isSameFile(one.stats, again[i].stats)
-      if (listed.length === again.length && listed.every(isSteady)) found = this.choose(listed, opened)
+      if (listed.length === again.length && listed.every(isUnchanged)) found = this.choose(listed, opened)
     } catch (error) {
       if (!hasCode(error, "ENOENT")) throw error
     } finally {
-      for (const segment of opened) if (!found?.stops.some((stop) => stop.segment === segment)) segment.close()
+      for (const reader of opened) if (!found?.files.some((file) => file.reader === reader)) reader.close()
     }
     return found
   }
 
-  private choose(listed: ReadonlyArray<Listed>, opened: Set<Segment>): ReturnType<Trail["next"]> {
+  private choose(listed: ReadonlyArray<Listed>, opened: Set<FileReader>): ReturnType<LogFiles["next"]> {
     const unmatched = this.known.filter(({ head }) => head.length > 0)
     const known: Array<Progress> = []
-    const heads: Trail["heads"] = new Map()
-    const stops: Array<Stop> = []
+    const heads: LogFiles["heads"] = new Map()
+    const files: Array<OpenFile> = []
     for (const { isActive, path, stats } of listed) {
-      if (stops.length === MOST_OPEN) break
-      let segment: Segment | undefined
-      const open = (): Segment => {
-        segment ??= new Segment(path)
-        opened.add(segment)
-        return segment
+      if (files.length === MAX_OPEN) break
+      let reader: FileReader | undefined
+      const open = (): FileReader => {
+        reader ??= new FileReader(path)
+        opened.add(reader)
+        return reader
       }
       const cached = isActive ? undefined : this.heads.get(versionOf(stats))
       const { head, isCompressed } = cached ?? { head: open().head(), isCompressed: open().isCompressed }
@@ -109,14 +109,14 @@ export class Trail {
         at < 0 ? { head, offset: isSkipped ? stats.size : 0, isFinal: isSkipped } : unmatched.splice(at, 1)[0]
       known.push(progress)
       if (isActive || (isCompressed ? !progress.isFinal : stats.size > progress.offset)) {
-        stops.push({ segment: open(), progress, isActive })
-      } else segment?.close()
-      if (segment !== undefined && !isSameFile(segment.stats, stats)) return undefined
+        files.push({ reader: open(), progress, isActive })
+      } else reader?.close()
+      if (reader !== undefined && !isSameFile(reader.stats, stats)) return undefined
     }
     const isAll = known.length === listed.length
     this.known = isAll ? known : [...known, ...unmatched]
     this.heads = heads
     if (this.backups === "later") this.backups = "all"
-    return { stops, isAll }
+    return { files, isAll }
   }
 }

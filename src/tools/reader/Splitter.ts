@@ -1,23 +1,23 @@
-/** Cuts the bytes of one file into the texts of its records, whatever its encoding and framing. */
+/** Splits the bytes of one file into the texts of its records, whatever its encoding and framing. */
 import { Buffer } from "node:buffer"
 import { LARGEST_LIMITS } from "../../encode/rules.js"
 import { encodingOf } from "../../internal/encoding.js"
 
-/** No formatter writes more. A longer line comes out in pieces. */
+/** No formatter writes more. A longer line is split into parts. */
 const MAX_RECORD = LARGEST_LIMITS.maxSize
 /** Enough to tell the encoding and the framing. */
 const HEAD = 5
 const NOTHING = /* @__PURE__ */ Buffer.alloc(0)
 
-interface Cutter {
+interface Framer {
   /** Appends the texts that are complete to `into`. Undefined is the end of the file. */
-  cut(chunk: Buffer | undefined, into: Array<string>): void
+  split(chunk: Buffer | undefined, into: Array<string>): void
 }
 
-/** Line ends of any kind and the separators of JSON sequences. None stands raw inside a record on one line. */
+/** Line ends of any kind and the separators of JSON sequences. None appears unescaped inside a record on one line. */
 const BREAK = /[\n\r\x1e]/
 
-class Lines implements Cutter {
+class LineFramer implements Framer {
   private rest = ""
   /** The lines so far of a JSON record that was written with `indent`. */
   private indented: Array<string> = []
@@ -25,17 +25,17 @@ class Lines implements Cutter {
 
   constructor(private readonly decoder: TextDecoder) {}
 
-  cut(chunk: Buffer | undefined, into: Array<string>): void {
+  split(chunk: Buffer | undefined, into: Array<string>): void {
     const lines = this.decoder.decode(chunk, { stream: chunk !== undefined }).split(BREAK)
     lines[0] = this.rest + lines[0]
     this.rest = chunk === undefined || lines[lines.length - 1].length > MAX_RECORD ? "" : (lines.pop() ?? "")
     for (const line of lines) this.take(line, into)
-    if (chunk === undefined) this.giveUp(into)
+    if (chunk === undefined) this.flushIndented(into)
   }
 
   private take(raw: string, into: Array<string>): void {
     const first = raw.charCodeAt(0)
-    // Joined files have marks in the middle, and a file that was truncated under its writer starts with zeros.
+    // Joined files have BOMs in the middle, and a file that was truncated under its writer starts with zeros.
     const line = first === 0xfeff || first === 0 ? raw.replace(/^[\0\ufeff]+/, "") : raw
     if (line === "") return
     if (this.indented.length > 0) {
@@ -44,34 +44,34 @@ class Lines implements Cutter {
       this.indentedLength += line.length
       if (line === "}") into.push(this.indented.splice(0).join("\n"))
       if (belongs) return
-      this.giveUp(into)
+      this.flushIndented(into)
     }
     this.indentedLength = 0
     if (line === "{") this.indented.push(line)
     else into.push(line)
   }
 
-  private giveUp(into: Array<string>): void {
+  private flushIndented(into: Array<string>): void {
     for (const line of this.indented.splice(0)) into.push(line)
   }
 }
 
-class Frames implements Cutter {
-  private held: Array<Buffer> = []
+class LengthPrefixFramer implements Framer {
+  private buffered: Array<Buffer> = []
   private size = 0
   private needed = 4
-  /** After a length that no writer of ours gives, the rest is read as lines. */
-  private fallback: Lines | undefined = undefined
+  /** After a length that logwright never writes, the rest is read as lines. */
+  private fallback: LineFramer | undefined = undefined
 
-  cut(chunk: Buffer | undefined, into: Array<string>): void {
+  split(chunk: Buffer | undefined, into: Array<string>): void {
     if (this.fallback !== undefined) {
-      this.fallback.cut(chunk, into)
+      this.fallback.split(chunk, into)
       return
     }
-    this.held.push(chunk ?? NOTHING)
+    this.buffered.push(chunk ?? NOTHING)
     this.size += chunk?.length ?? 0
     if (chunk !== undefined && this.size < this.needed) return
-    const bytes = Buffer.concat(this.held)
+    const bytes = Buffer.concat(this.buffered)
     let at = 0
     for (; ; at += this.needed) {
       this.needed = at + 4 <= bytes.length ? 4 + bytes.readUInt32BE(at) : 4
@@ -79,38 +79,38 @@ class Frames implements Cutter {
       into.push(bytes.toString("utf8", at + 4, at + this.needed))
     }
     const rest = bytes.subarray(at)
-    this.held = [rest]
+    this.buffered = [rest]
     this.size = rest.length
     if (this.needed > MAX_RECORD + 4) {
-      this.fallback = new Lines(new TextDecoder())
-      this.fallback.cut(rest, into)
-      if (chunk === undefined) this.fallback.cut(undefined, into)
+      this.fallback = new LineFramer(new TextDecoder())
+      this.fallback.split(rest, into)
+      if (chunk === undefined) this.fallback.split(undefined, into)
     } else if (chunk === undefined) into.push(rest.toString("utf8", rest.length > 4 ? 4 : 0))
   }
 }
 
 /** A length is at most 64 MiB, so its first byte is no character that text starts with. */
-const cutterFor = (head: Buffer): Cutter => {
+const framerFor = (head: Buffer): Framer => {
   const encoding = encodingOf(head)
   const isFramed = head.length >= HEAD && head[0] <= 4 && head[4] !== 0 && head.readUInt32BE(0) > 0
-  return isFramed ? new Frames() : new Lines(new TextDecoder(encoding))
+  return isFramed ? new LengthPrefixFramer() : new LineFramer(new TextDecoder(encoding))
 }
 
 export class Splitter {
   private head: Buffer = NOTHING
-  private cutter: Cutter | undefined = undefined
+  private framer: Framer | undefined = undefined
 
-  /** The texts that this chunk completes. Undefined ends the file, and gives a last record that is torn. */
+  /** The texts that this chunk completes. Undefined ends the file, and returns a partly written last record. */
   split(chunk: Buffer | undefined): ReadonlyArray<string> {
     const texts: Array<string> = []
-    if (this.cutter !== undefined) this.cutter.cut(chunk, texts)
+    if (this.framer !== undefined) this.framer.split(chunk, texts)
     else {
       this.head = Buffer.concat([this.head, chunk ?? NOTHING])
       if (chunk !== undefined && this.head.length < HEAD) return texts
-      this.cutter = cutterFor(this.head)
-      this.cutter.cut(this.head, texts)
+      this.framer = framerFor(this.head)
+      this.framer.split(this.head, texts)
       this.head = NOTHING
-      if (chunk === undefined) this.cutter.cut(undefined, texts)
+      if (chunk === undefined) this.framer.split(undefined, texts)
     }
     return texts
   }

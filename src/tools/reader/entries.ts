@@ -5,17 +5,20 @@ import { locate } from "../../interpreters/node/locate.js"
 import { isSameFile } from "../../runtime/file/Disk.js"
 import { messageOf } from "../../runtime/host/Reporter.js"
 import { gunzipped, isGzip } from "./FileReader.js"
-import { type Stop, Trail } from "./LogFiles.js"
+import { LogFiles, type OpenFile } from "./LogFiles.js"
 import { type Entry, parseRecord, unparsed } from "./parse.js"
 import { Splitter } from "./Splitter.js"
 
 export type Entries = AsyncGenerator<ReadonlyArray<Entry>>
 
 const POLL_MILLIS = 50
-/** After logrotate, a writer may keep to the old file until it is signalled. It is watched while the new one is empty. */
+/**
+ * After logrotate, a writer may keep writing to the old file until it is signalled. It is watched while the new one is
+ * empty.
+ */
 const GRACE_POLLS = 100
-/** Looks at a folder in a row that a rotation may spoil. */
-const MOST_LOOKS = 500
+/** The most consecutive scans of a folder that rotations may invalidate. */
+const MAX_FAILED_SCANS = 500
 
 /** Turns the bytes of one file after another into entries. */
 class Decoder {
@@ -38,10 +41,10 @@ class Decoder {
   }
 
   /** A damaged archive costs only the rest of itself. */
-  async *decodeAll(chunks: AsyncIterable<Buffer>, name: string, saw: (bytes: number) => void = () => {}): Entries {
+  async *decodeAll(chunks: AsyncIterable<Buffer>, name: string, onRead: (bytes: number) => void = () => {}): Entries {
     try {
       for await (const chunk of chunks) {
-        saw(chunk.length)
+        onRead(chunk.length)
         yield this.decode(chunk)
       }
     } catch (error) {
@@ -69,25 +72,25 @@ export async function* streamEntries(input: AsyncIterable<Buffer>, name: string)
   }
 }
 
-/** Reads the active file as it grows, until it is set aside, deleted or truncated. */
-async function* tail({ progress, segment }: Stop, decoder: Decoder): Entries {
+/** Reads the active file as it grows, until it is rotated, deleted or truncated. */
+async function* tail({ progress, reader }: OpenFile, decoder: Decoder): Entries {
   const isIntact = (): boolean => {
-    const head = segment.head()
-    if (segment.size < progress.offset || !progress.head.equals(head.subarray(0, progress.head.length))) return false
+    const head = reader.head()
+    if (reader.size < progress.offset || !progress.head.equals(head.subarray(0, progress.head.length))) return false
     progress.head = head
     return true
   }
   for (let grace = GRACE_POLLS; ; ) {
-    // Looked at before the reading, so that nothing can come between the last read and the rotation.
-    const now = statSync(segment.path, { throwIfNoEntry: false })
-    for await (const chunk of segment.content(progress.offset)) {
+    // Checked before reading, so that nothing can come between the last read and the rotation.
+    const now = statSync(reader.path, { throwIfNoEntry: false })
+    for await (const chunk of reader.content(progress.offset)) {
       if (!isIntact()) return
       progress.offset += chunk.length
       yield decoder.decode(chunk)
     }
     if (!isIntact()) return
-    const isSetAside = now === undefined || !isSameFile(now, segment.stats)
-    progress.isFinal = isSetAside && (Boolean(now?.size) || grace-- === 0)
+    const isRotated = now === undefined || !isSameFile(now, reader.stats)
+    progress.isFinal = isRotated && (Boolean(now?.size) || grace-- === 0)
     if (progress.isFinal) return
     yield* idle()
   }
@@ -99,16 +102,16 @@ async function* idle(): Entries {
   await pause(POLL_MILLIS)
 }
 
-async function* visit(stop: Stop, decoder: Decoder, follow: boolean): Entries {
-  const { isActive, progress, segment } = stop
-  if (isActive && follow && !segment.isCompressed) yield* tail(stop, decoder)
+async function* readEntries(file: OpenFile, decoder: Decoder, follow: boolean): Entries {
+  const { isActive, progress, reader } = file
+  if (isActive && follow && !reader.isCompressed) yield* tail(file, decoder)
   else {
-    yield* decoder.decodeAll(segment.content(progress.offset), segment.path, (bytes) => {
+    yield* decoder.decodeAll(reader.content(progress.offset), reader.path, (bytes) => {
       progress.offset += bytes
     })
     progress.isFinal = true
   }
-  segment.close()
+  reader.close()
   yield decoder.decode(undefined)
 }
 
@@ -116,28 +119,28 @@ export async function* fileEntries(path: string, follow: boolean, backups: boole
   const stats = statSync(path, { throwIfNoEntry: false })
   if (stats?.isDirectory()) throw new Error("it is a folder; name the log file in it")
   if (stats !== undefined && !stats.isFile()) return yield* streamEntries(createReadStream(path), path)
-  const trail = new Trail(locate(path).followed, backups ? "all" : follow ? "later" : "none")
+  const logFiles = new LogFiles(locate(path).followed, backups ? "all" : follow ? "later" : "none")
   const decoder = new Decoder()
-  for (let spoilt = 0, hasRead = false; ; ) {
-    const found = trail.next()
-    spoilt = found === undefined ? spoilt + 1 : 0
+  for (let failedScans = 0, hasRead = false; ; ) {
+    const found = logFiles.next()
+    failedScans = found === undefined ? failedScans + 1 : 0
     if (found === undefined) {
-      if (spoilt > MOST_LOOKS) throw new Error("it rotates too fast to be read in order")
+      if (failedScans > MAX_FAILED_SCANS) throw new Error("it rotates too fast to be read in order")
       await pause(1)
       continue
     }
-    const { isAll, stops } = found
+    const { isAll, files } = found
     try {
-      for (const stop of stops) yield* visit(stop, decoder, follow)
+      for (const file of files) yield* readEntries(file, decoder, follow)
     } finally {
-      for (const { segment } of stops) segment.close()
+      for (const { reader } of files) reader.close()
     }
-    hasRead ||= stops.length > 0
+    hasRead ||= files.length > 0
     // An archive does not grow.
-    if (isAll && (!follow || (stops.at(-1)?.isActive && stops.at(-1)?.segment.isCompressed))) {
+    if (isAll && (!follow || (files.at(-1)?.isActive && files.at(-1)?.reader.isCompressed))) {
       if (hasRead || stats !== undefined) return
       throw Object.assign(new Error("there is no such file, and no backup of it"), { code: "ENOENT" })
     }
-    if (stops.length === 0) yield* idle()
+    if (files.length === 0) yield* idle()
   }
 }

@@ -13,7 +13,7 @@ export interface Entry extends LogRecord {
   readonly unparsed?: "line" | "file" | undefined
 }
 
-type Draft = { -readonly [K in keyof Entry]: Entry[K] }
+type MutableEntry = { -readonly [K in keyof Entry]: Entry[K] }
 
 const isFields = (value: unknown): value is Fields => isObject(value) && !Array.isArray(value)
 
@@ -37,78 +37,79 @@ const timeOf = (value: unknown): number | undefined => {
   return typeof millis === "number" && Math.abs(millis) <= 8.64e15 ? millis : undefined
 }
 
-/** Puts a field into the record, or says that it does not fit. */
-type Slot = (draft: Draft, value: unknown) => boolean
+/** Puts a field into the record, or returns false if it does not fit. */
+type Setter = (entry: MutableEntry, value: unknown) => boolean
 
-const slot =
-  <K extends keyof Draft>(key: K, read: (value: unknown) => Draft[K] | undefined): Slot =>
-  (draft, value) => {
+const setter =
+  <K extends keyof MutableEntry>(key: K, read: (value: unknown) => MutableEntry[K] | undefined): Setter =>
+  (entry, value) => {
     const shown = read(value)
-    if (shown !== undefined) draft[key] = shown
+    if (shown !== undefined) entry[key] = shown
     return shown !== undefined
   }
 
 const text = (value: unknown): string | undefined => (typeof value === "string" ? value : undefined)
-const level = slot("level", levelOf)
-const time = slot("timestamp", timeOf)
-const msg = slot("msg", (value) => value)
-const metadata = slot("metadata", (value) => (Array.isArray(value) ? value : undefined))
+const level = setter("level", levelOf)
+const time = setter("timestamp", timeOf)
+const msg = setter("msg", (value) => value)
+const metadata = setter("metadata", (value) => (Array.isArray(value) ? value : undefined))
 const SHARED = {
   level,
-  cause: slot("cause", (value) => value),
+  cause: setter("cause", (value) => value),
   // A span's time is a number, unless a mask has made text of it.
-  spans: slot("spans", (value) => (isFields(value) ? (value as Entry["spans"]) : undefined))
+  spans: setter("spans", (value) => (isFields(value) ? (value as Entry["spans"]) : undefined))
 }
-const OURS = {
+const LOGWRIGHT_FIELDS = {
   ...SHARED,
-  annotations: slot("annotations", (value) => (isFields(value) ? value : undefined)),
-  traceId: slot("traceId", text),
-  spanId: slot("spanId", text)
+  annotations: setter("annotations", (value) => (isFields(value) ? value : undefined)),
+  traceId: setter("traceId", text),
+  spanId: setter("spanId", text)
 }
 
-const slots = (byKey: { readonly [key: string]: Slot }): ReadonlyMap<string, Slot> => new Map(Object.entries(byKey))
+const setters = (byKey: { readonly [key: string]: Setter }): ReadonlyMap<string, Setter> =>
+  new Map(Object.entries(byKey))
 
-const JSON_SLOTS = slots({ ...OURS, dateTime: time, msg, metadata, logger: slot("logger", text) })
-const STD_SLOTS = slots({
-  ...OURS,
+const JSON_FIELDS = setters({ ...LOGWRIGHT_FIELDS, dateTime: time, msg, metadata, logger: setter("logger", text) })
+const STD_FIELDS = setters({
+  ...LOGWRIGHT_FIELDS,
   datetime: time,
   message: msg,
   error: msg,
   // One argument is written bare, so a list of less than two is itself the argument.
-  args: slot("metadata", (value) => (Array.isArray(value) && value.length > 1 ? value : [value]))
+  args: setter("metadata", (value) => (Array.isArray(value) && value.length > 1 ? value : [value]))
 })
-const PINO_SLOTS = slots({
+const PINO_FIELDS = setters({
   ...SHARED,
   time,
   msg,
   metadata,
-  name: slot("logger", text),
-  trace_id: slot("traceId", text),
-  span_id: slot("spanId", text)
+  name: setter("logger", text),
+  trace_id: setter("traceId", text),
+  span_id: setter("spanId", text)
 })
 
-const slotsFor = (line: Fields): ReadonlyMap<string, Slot> | undefined => {
-  if ("dateTime" in line && ("msg" in line || "metadata" in line) && typeof line.level !== "number") return JSON_SLOTS
+const settersFor = (line: Fields): ReadonlyMap<string, Setter> | undefined => {
+  if ("dateTime" in line && ("msg" in line || "metadata" in line) && typeof line.level !== "number") return JSON_FIELDS
   const hasLevel = levelOf(line.level) !== undefined
-  if (hasLevel && (typeof line.level === "number" || "time" in line)) return PINO_SLOTS
-  if (hasLevel && "datetime" in line && "message" in line) return STD_SLOTS
-  return "msg" in line && (hasLevel || "metadata" in line) ? JSON_SLOTS : undefined
+  if (hasLevel && (typeof line.level === "number" || "time" in line)) return PINO_FIELDS
+  if (hasLevel && "datetime" in line && "message" in line) return STD_FIELDS
+  return "msg" in line && (hasLevel || "metadata" in line) ? JSON_FIELDS : undefined
 }
 
 /** pino's fields are the call's, and it calls an error's name its `type`. */
-const addPinoFields = (draft: Draft, others: Fields): void => {
+const addPinoFields = (entry: MutableEntry, others: Fields): void => {
   if (!isFields(others.err) || typeof others.err.type !== "string" || typeof others.err.stack !== "string") {
-    draft.metadata = [others, ...draft.metadata]
+    entry.metadata = [others, ...entry.metadata]
     return
   }
   const { err: _err, ...fields } = others
   const { type: name, message, stack, ...own } = others.err
   const error = asError({ name, message, stack, ...own })
-  draft.metadata = [...(Object.keys(fields).length > 0 ? [fields] : []), error, ...draft.metadata]
+  entry.metadata = [...(Object.keys(fields).length > 0 ? [fields] : []), error, ...entry.metadata]
 }
 
 /** Not `Record.make`: the records that its spread makes are much slower to fill in and print. */
-const blank = (msg: unknown, timestamp: number): Draft => ({
+const blank = (msg: unknown, timestamp: number): MutableEntry => ({
   msg,
   metadata: [],
   level: "Info",
@@ -135,16 +136,16 @@ const objectOf = (line: string): Fields | undefined => {
 /** A field that the format does not have is kept as an annotation. `previous` is the time for a line without one. */
 export const parseRecord = (line: string, previous: number): Entry | undefined => {
   const fields = objectOf(line)
-  const known = fields && slotsFor(fields)
+  const known = fields && settersFor(fields)
   if (fields === undefined || known === undefined) return undefined
-  const draft = blank("", previous)
+  const entry = blank("", previous)
   let others: Fields | undefined
   for (const key of Object.keys(fields)) {
-    if (known.get(key)?.(draft, fields[key])) continue
+    if (known.get(key)?.(entry, fields[key])) continue
     others ??= {}
     put(others, key, fields[key])
   }
-  if (others !== undefined && known === PINO_SLOTS) addPinoFields(draft, others)
-  else if (others !== undefined) draft.annotations = { ...others, ...draft.annotations }
-  return draft
+  if (others !== undefined && known === PINO_FIELDS) addPinoFields(entry, others)
+  else if (others !== undefined) entry.annotations = { ...others, ...entry.annotations }
+  return entry
 }

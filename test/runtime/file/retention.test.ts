@@ -5,7 +5,7 @@ import fc from "fast-check"
 import { Retention, Rotation } from "logwright"
 import { TestLogging } from "logwright/testing"
 import { backupName, oldestFirst, parseBackup } from "../../../src/runtime/file/names.js"
-import { planMending, planRotation } from "../../../src/runtime/file/plan.js"
+import { planRecovery, planRotation } from "../../../src/runtime/file/plan.js"
 import { fileLogger, logAt, numbers, writeAll } from "../../support/files.js"
 import { readFolder, tempFolder, under } from "../../support/harness.js"
 
@@ -89,7 +89,7 @@ describe("the plan of a rotation", () => {
           }
         }
         carryOut(planRotation("a", parse(folder), undefined).slice(0, crashAfter))
-        carryOut(planMending("a", parse(folder)))
+        carryOut(planRecovery("a", parse(folder)))
       })
     ))
 })

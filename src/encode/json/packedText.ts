@@ -3,7 +3,7 @@
  * `TypedArray.set` at these lengths. A double with all exponent bits set might not survive the copy, and none occurs:
  * that takes the byte 0x7f, which is escaped, or 0xff, which UTF-8 does not have.
  */
-export interface Words {
+export interface PackedText {
   readonly length: number
   readonly doubles: ReadonlyArray<number>
 }
@@ -11,7 +11,7 @@ export interface Words {
 /** A copy may overrun its text by this much. */
 export const OVERRUN = 7
 
-export const wordsFrom = (bytes: Uint8Array): Words => {
+export const packBytes = (bytes: Uint8Array): PackedText => {
   const padded = new Uint8Array(bytes.length + OVERRUN)
   padded.set(bytes)
   const view = new DataView(padded.buffer)
@@ -24,9 +24,9 @@ export const wordsFrom = (bytes: Uint8Array): Words => {
 
 const utf8 = /* @__PURE__ */ new TextEncoder()
 
-export const wordsOf = (text: string): Words => wordsFrom(utf8.encode(text))
+export const packText = (text: string): PackedText => packBytes(utf8.encode(text))
 
-export const putWords = (view: DataView, at: number, { doubles, length }: Words): number => {
+export const putPacked = (view: DataView, at: number, { doubles, length }: PackedText): number => {
   for (let i = 0; i < doubles.length; i++) view.setFloat64(at + i * 8, doubles[i], true)
   return at + length
 }
