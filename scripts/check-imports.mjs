@@ -1,17 +1,22 @@
-// Imports point down only, there are no cycles, and `node:` modules stay in the parts that are for Node.
+// Imports point down only, there are no cycles, folders stay small, and `node:` modules stay in the parts that are for Node.
 import { existsSync, readdirSync, readFileSync } from "node:fs"
 import { posix } from "node:path"
 
 const root = process.argv[2] ?? "src"
 
-/** From the top down. A file is on the first storey that has a prefix of its path. */
-const STOREYS = [
-  { name: "entry points", prefixes: ["cli/", "config/", "http/", "laws/", "otlp/", "reader/", "syslog/", "yaml/"] },
-  { name: "interpreters", prefixes: ["node/", "testing/", "web/"] },
-  { name: "runtime", prefixes: ["index.ts", "Log.ts", "runtime/"] },
-  { name: "values", prefixes: [""] }
+/** From the top down. A file is in the first layer that has a prefix of its path, and else among the public values. */
+const LAYERS = [
+  ["tools/"],
+  ["integrations/"],
+  ["interpreters/"],
+  ["index.ts", "Log.ts", "runtime/entry/"],
+  ...["lifecycle", "call", "pipeline", "sinks", "file", "host"].map((folder) => [`runtime/${folder}/`]),
+  "values",
+  ["encode/"],
+  ["seam/", "internal/", "Errors.ts", "Level.ts", "Record.ts"]
 ]
-const FOR_NODE = ["node/", "cli/", "syslog/", "reader/", "seam/node.ts"]
+const MAX_FILES_IN_FOLDER = 18
+const FOR_NODE = ["interpreters/node/", "tools/cli/", "tools/reader/", "integrations/syslog/", "seam/node.ts"]
 /** The file writer knows bytes, not records. */
 const WRITER = {
   prefix: "runtime/file/",
@@ -19,7 +24,10 @@ const WRITER = {
 }
 
 const startsWithAny = (text, prefixes) => prefixes.some((prefix) => text.startsWith(prefix))
-const storeyOf = (file) => STOREYS.findIndex(({ prefixes }) => startsWithAny(file, prefixes))
+const layerOf = (file) => {
+  const index = LAYERS.findIndex((layer) => layer !== "values" && startsWithAny(file, layer))
+  return index < 0 ? LAYERS.indexOf("values") : index
+}
 
 const importsOf = (file) => {
   const code = readFileSync(posix.join(root, file), "utf8").replace(/\/\*[\s\S]*?\*\//g, "")
@@ -47,12 +55,18 @@ for (const [file, imports] of graph) {
     if (isForNode && !startsWithAny(file, FOR_NODE)) problems.push(`${file} imports ${local ?? name}, which needs Node`)
     if (local === undefined) continue
     if (!existsSync(posix.join(root, local))) problems.push(`${file} imports ${local}, which does not exist`)
-    if (storeyOf(local) < storeyOf(file)) {
-      problems.push(`${file} (${STOREYS[storeyOf(file)].name}) imports ${local} (${STOREYS[storeyOf(local)].name})`)
-    }
+    if (layerOf(local) < layerOf(file)) problems.push(`${file} imports ${local}, from a layer above it`)
     if (file.startsWith(WRITER.prefix) && !startsWithAny(local, WRITER.mayUse)) {
       problems.push(`${file} imports ${local}, from outside the file writer`)
     }
+  }
+}
+
+for (const folder of new Set(files.map(posix.dirname))) {
+  const { length } = files.filter((file) => posix.dirname(file) === folder)
+  if (length > MAX_FILES_IN_FOLDER) problems.push(`${folder} has ${length} files; split it`)
+  if (folder.startsWith("runtime") && layerOf(`${folder}/`) === LAYERS.indexOf("values")) {
+    problems.push(`${folder} is in no layer of the runtime`)
   }
 }
 

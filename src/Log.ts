@@ -22,7 +22,6 @@ import { FiberCaller } from "./runtime/entry/FiberCaller.js"
 import { contextOf, currentRecorder } from "./runtime/entry/FiberContext.js"
 import { Logging } from "./runtime/entry/layer.js"
 import { rankOf } from "./runtime/entry/makeHandle.js"
-import { toEffect } from "./runtime/host/tasks.js"
 import { checkLoggers } from "./runtime/lifecycle/assemble.js"
 import type { DurationInput } from "./seam/data.js"
 import { isInterruptedOnly } from "./seam/effects.js"
@@ -184,7 +183,7 @@ export const handle: Effect.Effect<Handle, never, Logging> = /* @__PURE__ */ Eff
 
 /** Writes the files, and waits for asynchronous streams. */
 export const flush: Effect.Effect<void, never, Logging> = /* @__PURE__ */ Effect.flatMap(Logging, ({ runtime }) =>
-  toEffect(() => runtime.flush())
+  Effect.suspend(() => runtime.flush())
 )
 
 export const stats: Effect.Effect<Stats, never, Logging> = /* @__PURE__ */ Effect.map(handle, (log) => log.stats())

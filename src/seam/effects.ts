@@ -36,6 +36,10 @@ export const defaultFork: Fork = /* @__PURE__ */ forkOn(Runtime.defaultRuntime)
 /** Forks with the services and settings of the fiber that runs this. */
 export const currentFork: Effect.Effect<Fork> = /* @__PURE__ */ Effect.map(Effect.runtime<never>(), forkOn)
 
+/** The effect and its children give way to other fibers only when they wait. */
+export const withoutYielding = <A>(effect: Effect.Effect<A>): Effect.Effect<A> =>
+  Effect.withMaxOpsBeforeYield(effect, Infinity)
+
 /** The services of the fiber that is running now, if one is. */
 export const runningContext = (): Context.Context<never> | undefined =>
   Option.getOrUndefined(Fiber.getCurrentFiber())?.currentContext

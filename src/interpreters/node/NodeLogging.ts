@@ -11,7 +11,7 @@ import { type Open, openLogging, type WithLayer } from "../../runtime/entry/open
 import { checkLoggers } from "../../runtime/lifecycle/assemble.js"
 import { scopedLayer } from "../../seam/effects.js"
 import { runMainQuietly } from "../../seam/node.js"
-import { nodeHost } from "./host.js"
+import { nodeHost, nodeSinks } from "./host.js"
 import { withFailureLogged } from "./mainFailure.js"
 
 /**
@@ -32,7 +32,9 @@ export const layer = <const L extends Loggers<unknown, unknown>>(
   loggers: L
 ): Layer.Layer<Logging, LogError | ErrorOf<LoggerOf<L>>, NeedsOf<LoggerOf<L>>> => {
   const list = checkLoggers("NodeLogging.layer", loggers)
-  return scopedLayer(Effect.suspend(() => startLogging<ErrorOf<LoggerOf<L>>, never>(list, nodeHost(false))))
+  return scopedLayer(
+    Effect.suspend(() => startLogging<ErrorOf<LoggerOf<L>>, never>(list, nodeHost(false), nodeSinks()))
+  )
 }
 
 /**
@@ -67,6 +69,6 @@ export const open: Open<OpenOptions> = (
   options: OpenOptions & WithLayer = {}
 ): Handle => {
   const { layer, signals = false } = Options.known("NodeLogging.open", options, ["signals", "layer"])
-  const ports = nodeHost(Options.boolean("NodeLogging.open signals", signals))
-  return openLogging(checkLoggers("NodeLogging.open", loggers), ports, layer)
+  const host = nodeHost(Options.boolean("NodeLogging.open signals", signals))
+  return openLogging(checkLoggers("NodeLogging.open", loggers), host, nodeSinks(), layer)
 }

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer"
 import { writeSync } from "node:fs"
 import process from "node:process"
 import { isatty } from "node:tty"
-import { hasCode, quietly } from "../../runtime/file/Disk.js"
+import { hasCode, ignoreErrors } from "../../runtime/file/Disk.js"
 import type { ConsolePort, Standard } from "../../runtime/sinks/console.js"
 import { sleep } from "./sleep.js"
 
@@ -16,7 +16,7 @@ const descriptor = (to: Standard): number => (to === "stdout" ? 1 : 2)
  * `console.log` stops queueing and so stays in order with us. It is no public API, and the loop below does without.
  */
 const makeBlocking = (to: Standard): void =>
-  quietly(() => {
+  ignoreErrors(() => {
     const stream: { readonly fd: number; readonly _handle?: { setBlocking?(on: boolean): void } } = process[to]
     stream._handle?.setBlocking?.(true)
   })
@@ -40,4 +40,4 @@ export const writeText = (to: Standard, text: string): void => {
   for (let at = 0; at < bytes.length; ) at += write(to, bytes, at, bytes.length - at)
 }
 
-export const writeToStderr = (line: string): void => quietly(() => writeText("stderr", `${line}\n`))
+export const writeToStderr = (line: string): void => ignoreErrors(() => writeText("stderr", `${line}\n`))

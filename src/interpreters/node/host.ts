@@ -1,13 +1,13 @@
 import { AsyncLocalStorage } from "node:async_hooks"
 import process from "node:process"
 import { clearImmediate, clearTimeout, setImmediate, setTimeout } from "node:timers"
-import type { Timers } from "../../runtime/host/Host.js"
-import { MAX_DELAY } from "../../runtime/host/tasks.js"
-import { makeLocals } from "../../runtime/sinks/files.js"
-import type { Platform } from "../../runtime/sinks/Sink.js"
+import { type Host, MAX_DELAY, type Timers } from "../../runtime/host/Host.js"
+import { portableHost } from "../../runtime/host/portable.js"
+import { localSinks } from "../../runtime/sinks/files.js"
+import type { OpenSinks } from "../../runtime/sinks/Sink.js"
 import { nodeConsole, writeToStderr } from "./console.js"
 import { nodeDisk } from "./disk.js"
-import { mayRead } from "./permissions.js"
+import { canReadEnv } from "./permissions.js"
 import { watchProcess } from "./process.js"
 
 const timers: Timers = {
@@ -23,13 +23,15 @@ const timers: Timers = {
 }
 
 /** Fresh for each runtime. */
-export const nodeHost = (signals: boolean, disk = nodeDisk): Platform => ({
+export const nodeSinks = (disk = nodeDisk): OpenSinks => localSinks(nodeConsole, disk)
+
+export const nodeHost = (signals: boolean): Host => ({
+  ...portableHost(),
   timers,
-  locals: makeLocals(nodeConsole, disk),
   stderr: writeToStderr,
-  env: (name) => (mayRead(name) ? process.env[name] : undefined),
+  env: (name) => (canReadEnv(name) ? process.env[name] : undefined),
   args: process.argv.slice(1),
-  watch: (runtime) => watchProcess(runtime, signals),
+  watchExit: (hooks) => watchProcess(hooks, signals),
   makeContext: () => new AsyncLocalStorage(),
   uptime: () => process.uptime() * 1000,
   heapUsed: () => process.memoryUsage().heapUsed,

@@ -12,9 +12,9 @@ import { openLogging } from "../../runtime/entry/open.js"
 import type { LoggerList } from "../../runtime/lifecycle/assemble.js"
 import { fromDestination } from "../../Stream/model.js"
 import { forkChild, isInterruptedOnly } from "../../seam/effects.js"
-import { nodeHost } from "./host.js"
+import { nodeHost, nodeSinks } from "./host.js"
 
-/** Passes the limiters by, and at the level Critical rises to it: a failure is not to go unsaid. */
+/** Skips the limiters, and is Critical if the logger's level is: a failure is always logged. */
 const logFailure = ({ runtime }: Logging, loggers: LoggerList, cause: unknown): void => {
   const caller = new Caller(runtime.routes, undefined, NO_ANNOTATIONS)
   const { threshold } = caller.current()
@@ -30,9 +30,9 @@ const logFailure = ({ runtime }: Logging, loggers: LoggerList, cause: unknown): 
   })
 }
 
-/** With no stream to be had, it goes to stderr, through those of the first logger's transformers that need no set-up. */
+/** When no stream is available, it goes to stderr, through those of the first logger's transformers that need no set-up. */
 const logToStderr = ([first]: LoggerList, msg: string, cause: unknown): void => {
-  const spare: Logger<unknown, unknown> = makeValue("Logger", {
+  const fallback: Logger<unknown, unknown> = makeValue("Logger", {
     ...first,
     level: "Error",
     enabled: true,
@@ -41,7 +41,7 @@ const logToStderr = ([first]: LoggerList, msg: string, cause: unknown): void => 
     transformers: first.transformers.filter(({ part }) => part._tag === "Ready"),
     streams: [fromDestination({ _tag: "Console", to: "stderr", bufferSize: 0 })]
   })
-  const log = openLogging([spare], nodeHost(false), undefined)
+  const log = openLogging([fallback], nodeHost(false), nodeSinks())
   log.error(msg, cause)
   log.close()
 }
@@ -58,8 +58,8 @@ export const withFailureLogged = (
       Effect.sync(() => isInterruptedOnly(cause) || logFailure(logging, loggers, cause))
     )
     // In a fiber of its own, so that the fibers that it forks end, and log their last, before the logger closes.
-    const life = forkChild(Effect.interruptible(Effect.exit(logged)))
-    return Effect.flatten(Effect.acquireUseRelease(life, Fiber.join, Fiber.interrupt))
+    const forked = forkChild(Effect.interruptible(Effect.exit(logged)))
+    return Effect.flatten(Effect.acquireUseRelease(forked, Fiber.join, Fiber.interrupt))
   }).pipe(
     Effect.provide(layer),
     Effect.onError((cause) =>

@@ -1,15 +1,14 @@
 /** The end of the process. All runtimes share one set of listeners, which is there only while one of them is open. */
 import process from "node:process"
-import type { Cancel, Lifecycle } from "../../runtime/host/Host.js"
-import { allOf, andThen } from "../../runtime/host/tasks.js"
+import type { Cancel, ExitHooks } from "../../runtime/host/Host.js"
 import { watchDenoExit } from "./denoExit.js"
 import { isDeno } from "./permissions.js"
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const
 type Signal = (typeof SIGNALS)[number]
 
-const runtimes = new Set<Lifecycle>()
-const signalled = new Set<Lifecycle>()
+const runtimes = new Set<ExitHooks>()
+const signalled = new Set<ExitHooks>()
 let hasExited = false
 let unwatchDeno: Cancel | undefined
 
@@ -22,7 +21,7 @@ const flushAll = (): void => {
   for (const runtime of runtimes) runtime.flush()
 }
 
-const drainAll = (): Promise<void> | undefined => allOf([...runtimes].map((runtime) => runtime.drain()))
+const drainAll = (): Promise<unknown> => Promise.all([...runtimes].map((runtime) => runtime.drain()))
 
 const onBeforeExit = (): void => void drainAll()
 
@@ -35,10 +34,9 @@ const onSignal = (signal: Signal): void => {
     process.nextTick(() => listenForSignals(signalled.size > 0))
     return
   }
-  andThen(drainAll(), () => {
+  drainAll().then(() => {
     onExit()
     process.kill(process.pid, signal)
-    return undefined
   })
 }
 
@@ -51,7 +49,7 @@ const listenForSignals = (on: boolean): void => {
   }
 }
 
-export const watchProcess = (runtime: Lifecycle, signals: boolean): Cancel => {
+export const watchProcess = (runtime: ExitHooks, signals: boolean): Cancel => {
   // A listener that is added from inside an exit listener is never called.
   if (hasExited || ("_exiting" in process && process._exiting === true)) runtime.exit()
   if (runtimes.size === 0) process.on("exit", onExit).on("beforeExit", onBeforeExit)

@@ -4,11 +4,11 @@ import * as Effect from "effect/Effect"
 import { snapshot } from "../../encode/snapshot.js"
 import type { Fork, Time } from "../../internal/contracts.js"
 import type { LogRecord } from "../../Record.js"
-import type { Timers } from "../../runtime/host/Host.js"
-import { atNextMicrotask, contextStore } from "../../runtime/host/portable.js"
+import type { Host, Timers } from "../../runtime/host/Host.js"
+import { atNextMicrotask, portableHost } from "../../runtime/host/portable.js"
 import type { ConsolePort } from "../../runtime/sinks/console.js"
-import { makeLocals } from "../../runtime/sinks/files.js"
-import type { Platform } from "../../runtime/sinks/Sink.js"
+import { localSinks } from "../../runtime/sinks/files.js"
+import type { OpenSinks } from "../../runtime/sinks/Sink.js"
 import { MemoryDisk } from "./MemoryDisk.js"
 
 export interface LayerOptions {
@@ -18,7 +18,7 @@ export interface LayerOptions {
   readonly args?: ReadonlyArray<string> | undefined
 }
 
-/** What the test runner's own runtime tells, if it is one that has a `process`. */
+/** The test runner's `process`, if it has one. */
 const server: Partial<NodeJS.Process> = globalThis.process ?? {}
 
 const timersOn = (fork: Fork): Timers => ({
@@ -30,7 +30,8 @@ export class MemoryHost {
   readonly disk: MemoryDisk
   readonly console = { stdout: "", stderr: "" }
   readonly records = new Map<string, Array<LogRecord>>()
-  readonly ports: Platform
+  readonly host: Host
+  readonly openSinks: OpenSinks
 
   constructor(options: LayerOptions, time: Time, fork: Fork) {
     this.disk = new MemoryDisk(() => time.now())
@@ -42,16 +43,15 @@ export class MemoryHost {
       },
       isTerminal: () => false
     }
-    this.ports = {
+    this.openSinks = localSinks(console, this.disk)
+    this.host = {
+      ...portableHost(),
       timers: timersOn(fork),
-      locals: makeLocals(console, this.disk),
       stderr: (line) => {
         this.console.stderr += `${line}\n`
       },
       env: (name) => options.env?.[name],
       args: options.args ?? [],
-      watch: () => () => {},
-      makeContext: contextStore,
       uptime: () => 0,
       heapUsed: () => server.memoryUsage?.().heapUsed,
       activeOps: () => server.getActiveResourcesInfo?.().length,

@@ -51,7 +51,7 @@ export const layer = <const L extends Loggers<unknown, unknown>>(
   return scopedLayer(
     Effect.gen(function* () {
       const memory = new MemoryHost(options, yield* currentTime, yield* currentFork)
-      const services = yield* startLogging<ErrorOf<LoggerOf<L>>, never>(list, memory.ports)
+      const services = yield* startLogging<ErrorOf<LoggerOf<L>>, never>(list, memory.host, memory.openSinks)
       return Context.add(services, TestLogging, {
         _tag: "TestLogging",
         memory,

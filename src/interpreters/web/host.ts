@@ -1,12 +1,11 @@
-/** The ports of a page, a worker or an edge runtime: no disk, no environment, and a console that takes text. */
+/** The host of a page, a worker or an edge runtime: no disk, no environment, and a console that takes text. */
 import * as Effect from "effect/Effect"
 import { LogError } from "../../Errors.js"
 import type { Level } from "../../Level.js"
-import type { Cancel, Lifecycle } from "../../runtime/host/Host.js"
-import { atNextMicrotask, contextStore } from "../../runtime/host/portable.js"
-import { MAX_DELAY } from "../../runtime/host/tasks.js"
+import { type Cancel, type ExitHooks, type Host, MAX_DELAY } from "../../runtime/host/Host.js"
+import { atNextMicrotask, portableHost } from "../../runtime/host/portable.js"
 import { CustomSink } from "../../runtime/sinks/CustomSink.js"
-import type { Locals, Platform } from "../../runtime/sinks/Sink.js"
+import type { OpenSinks } from "../../runtime/sinks/Sink.js"
 
 type Method = "debug" | "info" | "warn" | "error"
 
@@ -24,7 +23,7 @@ const METHODS: { readonly [L in Level]: Method } = {
 const print = (method: Method, line: string): void =>
   line.includes("%") ? console[method]("%s", line) : console[method](line)
 
-const locals: Locals = () => (context) => {
+export const webSinks: OpenSinks = () => (context) => {
   const { name, stream } = context
   const { destination, path } = stream
   if (destination._tag !== "Console") {
@@ -36,10 +35,10 @@ const locals: Locals = () => (context) => {
 }
 
 /** A hidden page may be ended with no further event, and may as well come back. */
-const watch = (runtime: Lifecycle): Cancel => {
+const watchExit = (hooks: ExitHooks): Cancel => {
   const page: Document | undefined = globalThis.document
   if (page === undefined) return () => {}
-  const flush = (): void => void runtime.flush()
+  const flush = (): void => void hooks.flush()
   const flushIfHidden = (): void => (page.visibilityState === "hidden" ? flush() : undefined)
   page.addEventListener("visibilitychange", flushIfHidden)
   globalThis.addEventListener?.("pagehide", flush)
@@ -49,7 +48,8 @@ const watch = (runtime: Lifecycle): Cancel => {
   }
 }
 
-export const webHost: Platform = {
+export const webHost = (): Host => ({
+  ...portableHost(),
   timers: {
     after: (millis, run) => {
       const timer = setTimeout(run, Math.min(millis, MAX_DELAY))
@@ -60,7 +60,6 @@ export const webHost: Platform = {
     // Timers are slowed down in a hidden page.
     soon: atNextMicrotask
   },
-  locals,
   stderr: (line) => {
     try {
       print("error", line)
@@ -68,11 +67,5 @@ export const webHost: Platform = {
       // There is nowhere else to say it.
     }
   },
-  env: () => undefined,
-  args: [],
-  watch,
-  makeContext: contextStore,
-  uptime: () => performance.now(),
-  heapUsed: () => undefined,
-  activeOps: () => undefined
-}
+  watchExit
+})

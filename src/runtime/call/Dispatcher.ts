@@ -1,4 +1,4 @@
-/** One log call, from the level to the logger's channel. It is synchronous, and never throws. */
+/** One log call, from the level check to the running logger. It is synchronous, and never throws. */
 
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { UNREADABLE } from "../../encode/view.js"
@@ -8,7 +8,6 @@ import * as Level from "../../Level.js"
 import type { Annotations, LogRecord } from "../../Record.js"
 import type { ContextStore, Host } from "../host/Host.js"
 import { kindOf } from "../host/Reporter.js"
-import type { Wait } from "../host/tasks.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
 import type { FlightRecorder } from "./FlightRecorder.js"
 import { Limiters } from "./Limiters.js"
@@ -55,14 +54,15 @@ export class Dispatcher {
     context?: CallContext,
     cause?: unknown
   ): unknown {
-    const { channel, threshold } = caller.current()
+    const route = caller.current()
+    const { logger, threshold } = route
     const recorder = context?.recorder
     if (rank < threshold && (threshold === OFF || !recorder?.wants(rank))) return unevaluated(msg)
     const time = context === undefined ? this.time : context.time
-    const own = channel.logger.limiters
-    if (own.length > 0 && !channel.limiters.pass(own, rank, time)) return unevaluated(msg)
+    const own = logger.value.limiters
+    if (own.length > 0 && !route.limiters.pass(own, rank, time)) return unevaluated(msg)
     if (limiters.length > 0 && !this.limiters.pass(limiters, rank, time)) return unevaluated(msg)
-    if (!this.enter(channel)) return unevaluated(msg)
+    if (!this.enter(logger)) return unevaluated(msg)
     let result = msg
     try {
       let shown = msg
@@ -72,7 +72,7 @@ export class Dispatcher {
           shown = result = msg()
         } catch (thrown) {
           shown = UNREADABLE
-          channel.report({ stage: "call", cause: thrown, message: `A lazy message threw ${kindOf(thrown)}` })
+          logger.report({ stage: "call", cause: thrown, message: `A lazy message threw ${kindOf(thrown)}` })
         }
       }
       let record: LogRecord = {
@@ -87,10 +87,10 @@ export class Dispatcher {
       if (rank < threshold) recorder?.keep(record, rank, (kept) => this.deliver(caller, kept))
       else {
         if (rank >= ERROR) recorder?.dump()
-        channel.accept(record, rank, this.depth > 1)
+        logger.accept(record, rank, this.depth > 1)
       }
     } catch (thrown) {
-      this.failed(channel, thrown)
+      this.failed(logger, thrown)
     } finally {
       this.depth--
     }
@@ -99,26 +99,26 @@ export class Dispatcher {
 
   /** Writes a finished record, whatever the logger's level and limiters say. */
   deliver(caller: Caller, record: LogRecord): void {
-    const { channel, threshold } = caller.current()
-    if (threshold === OFF || !this.enter(channel)) return
+    const { logger, threshold } = caller.current()
+    if (threshold === OFF || !this.enter(logger)) return
     try {
       // It may come in the middle of a call, and is not to overtake a repeat that is held back.
-      channel.endRun()
-      channel.accept(record, Level.rank(record.level), true)
+      logger.endRun()
+      logger.accept(record, Level.rank(record.level), true)
     } catch (thrown) {
-      this.failed(channel, thrown)
+      this.failed(logger, thrown)
     } finally {
       this.depth--
     }
   }
 
-  private enter(channel: RunningLogger): boolean {
+  private enter(logger: RunningLogger): boolean {
     if (this.depth === 0 && !this.isClosed) this.deepCalls = 0
     else if (this.isClosed || this.depth >= MAX_DEPTH || (this.depth > 1 && this.deepCalls++ >= MAX_DEEP_CALLS)) {
       // The report may lead to yet another call.
       this.depth++
       try {
-        channel.refuse(this.isClosed ? "the logger is closed" : "log calls are nested too deeply")
+        logger.refuse(this.isClosed ? "the logger is closed" : "log calls are nested too deeply")
       } finally {
         this.depth--
       }
@@ -129,23 +129,22 @@ export class Dispatcher {
   }
 
   /** Every callback has a guard of its own, so this is for the caller's stack or the heap running out. */
-  private failed(channel: RunningLogger, cause: unknown): void {
+  private failed(logger: RunningLogger, cause: unknown): void {
     try {
-      channel.report({ stage: "call", cause, message: `A log call failed with ${kindOf(cause)}` })
+      logger.report({ stage: "call", cause, message: `A log call failed with ${kindOf(cause)}` })
     } catch {
-      // There is no stack left to say it with.
+      // There is no stack left to report it with.
     }
   }
 
   withContext<A>(annotations: Annotations, fn: () => A): A {
     if (this.isClosed) return fn()
-    this.context ??= this.host.ports.makeContext()
+    this.context ??= this.host.makeContext()
     return this.context.run(mergeAnnotations(this.context.getStore() ?? NO_ANNOTATIONS, annotations), fn)
   }
 
-  /** Ends when no call is under way: a callback may close or reconfigure the logger that is calling it. */
-  idle(): Wait {
-    return this.depth > 0 ? Promise.resolve() : undefined
+  get isCalling(): boolean {
+    return this.depth > 0
   }
 
   close(): void {

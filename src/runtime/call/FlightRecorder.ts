@@ -1,4 +1,4 @@
-/** The ring of a flight recorder. */
+/** The flight recorder's ring buffer of records below the level. */
 import { snapshot } from "../../encode/snapshot.js"
 import type { LogRecord } from "../../Record.js"
 

@@ -3,7 +3,7 @@ import { BoundedMap } from "../../internal/BoundedMap.js"
 import { type LevelList, parseLevelList } from "../../internal/levels.js"
 import * as Level from "../../Level.js"
 import type { Logger } from "../../Logger.js"
-import type { Ports } from "../host/Host.js"
+import type { Host } from "../host/Host.js"
 
 const MAX_OVERRIDES = 4096
 
@@ -44,19 +44,19 @@ export class LevelSources {
   /** Strongest first. */
   private readonly outside: ReadonlyArray<LevelList & { readonly source: string }>
 
-  constructor(ports: Ports) {
+  constructor(host: Host) {
     const read = (source: string, text: string | undefined): LevelList & { readonly source: string } => ({
       source,
       ...parseLevelList(text ?? "")
     })
     this.outside = [
-      read("the minLogLevel argument", fromArguments(ports.args)),
-      read("LOG_LEVEL", ports.env("LOG_LEVEL")),
-      read("OPTIC_MIN_LEVEL", ports.env("OPTIC_MIN_LEVEL"))
+      read("the minLogLevel argument", fromArguments(host.args)),
+      read("LOG_LEVEL", host.env("LOG_LEVEL")),
+      read("OPTIC_MIN_LEVEL", host.env("OPTIC_MIN_LEVEL"))
     ]
   }
 
-  /** What to say of the entries that name no level, if there are any. */
+  /** A message about the entries that name no level, if there are any. */
   get notice(): string | undefined {
     const skipped = this.outside.flatMap(({ source, unknown }) => unknown.map((entry) => `"${entry}" in ${source}`))
     if (skipped.length === 0) return undefined

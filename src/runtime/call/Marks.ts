@@ -1,10 +1,10 @@
-/** The profiler's marks, and the log call that a measure comes to. */
+/** The profiler's marks, and the log call that a measure results in. */
 
 import { BoundedMap } from "../../internal/BoundedMap.js"
 import type { Time } from "../../internal/contracts.js"
 import * as Level from "../../Level.js"
 import { type Mark, NOW, type Point, PROCESS_START, type ProfilerOptions, type Range, summary } from "../../Profiler.js"
-import type { Ports } from "../host/Host.js"
+import type { Host } from "../host/Host.js"
 
 const MAX_MARKS = 4096
 
@@ -23,7 +23,7 @@ export class Marks {
   private readonly origin: number
 
   constructor(
-    private readonly probes: Pick<Ports, "uptime" | "heapUsed" | "activeOps">,
+    private readonly probes: Pick<Host, "uptime" | "heapUsed" | "activeOps">,
     time: Time
   ) {
     this.origin = time.monotonic() - probes.uptime()

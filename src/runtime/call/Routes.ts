@@ -1,13 +1,17 @@
 /** Which logger a name leads to, and from what level on. */
+
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import * as Level from "../../Level.js"
 import type { Annotations } from "../../Record.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
 import { type LevelSources, nearest, Override } from "./LevelSources.js"
+import { Limiters } from "./Limiters.js"
 
-/** Shared by all names that have this logger and level, so that names without number take no memory. */
+/** Shared by all names that have this logger and level, so that any number of names takes no memory. */
 export interface Route {
-  readonly channel: RunningLogger
+  readonly logger: RunningLogger
+  /** The state of the logger's own limiters. */
+  readonly limiters: Limiters
   /** The least rank that passes, or `OFF`, or `STALE`. So a call below the level is one comparison. */
   threshold: number
 }
@@ -18,25 +22,29 @@ export const OFF = 6
 
 export class Routes {
   private readonly enabled = new Override<boolean>()
+  private readonly limiters = new WeakMap<RunningLogger, Limiters>()
   private routes: Array<Route> = []
-  private channels: ReadonlyArray<RunningLogger> = []
+  private loggers: ReadonlyArray<RunningLogger> = []
   private byName: ReadonlyMap<string, RunningLogger> = new Map()
 
   constructor(private readonly levels: LevelSources) {}
 
   /** Without a name, the route of the first logger. */
   get(asked: string | undefined): Route {
-    const name = asked ?? this.channels[0].logger.name
-    const channel = nearest(this.byName, name) ?? this.channels[0]
-    const isEnabled = this.enabled.get(name, channel.logger.name) ?? channel.logger.enabled
-    const threshold = isEnabled ? Level.rank(this.levels.choose(name, channel.logger).level) : OFF
-    const known = this.routes.find((route) => route.channel === channel && route.threshold === threshold)
-    return known ?? this.routes[this.routes.push({ channel, threshold }) - 1]
+    const name = asked ?? this.loggers[0].value.name
+    const logger = nearest(this.byName, name) ?? this.loggers[0]
+    const isEnabled = this.enabled.get(name, logger.value.name) ?? logger.value.enabled
+    const threshold = isEnabled ? Level.rank(this.levels.choose(name, logger.value).level) : OFF
+    const known = this.routes.find((route) => route.logger === logger && route.threshold === threshold)
+    if (known !== undefined) return known
+    const limiters = this.limiters.get(logger) ?? new Limiters()
+    this.limiters.set(logger, limiters)
+    return this.routes[this.routes.push({ logger, limiters, threshold }) - 1]
   }
 
-  use(channels: ReadonlyArray<RunningLogger>): void {
-    this.channels = channels
-    this.byName = new Map(channels.map((channel) => [channel.logger.name, channel]))
+  use(loggers: ReadonlyArray<RunningLogger>): void {
+    this.loggers = loggers
+    this.byName = new Map(loggers.map((logger) => [logger.value.name, logger]))
     this.forget()
   }
 
@@ -56,7 +64,7 @@ export class Routes {
   }
 }
 
-/** Who logs: a name and a child's annotations, with what was last worked out for them. */
+/** Who logs: a name and a child's annotations, with their cached route and merged annotations. */
 export class Caller {
   private bound: Annotations | undefined = undefined
   private lastContext: Annotations = NO_ANNOTATIONS
@@ -72,7 +80,7 @@ export class Caller {
 
   /** What its records carry as `logger`. */
   get loggerName(): string {
-    return this.name ?? this.route.channel.logger.name
+    return this.name ?? this.route.logger.value.name
   }
 
   current(): Route {
@@ -86,7 +94,7 @@ export class Caller {
 
   /** `context` is frozen. The result is the same object while it is, which lets the encoder reuse its bytes. */
   annotations(context: Annotations): Annotations {
-    this.bound ??= over(this.route.channel.logger.annotations, this.own)
+    this.bound ??= over(this.route.logger.value.annotations, this.own)
     if (context === NO_ANNOTATIONS) return this.bound
     if (context !== this.lastContext) {
       this.lastMerged = over(this.bound, context)

@@ -13,19 +13,16 @@ import { unevaluated } from "../call/Dispatcher.js"
 import { Limiters, NO_LIMITERS } from "../call/Limiters.js"
 import { Marks, type Measure, measureOf } from "../call/Marks.js"
 import { Caller } from "../call/Routes.js"
+import { portableHost } from "../host/portable.js"
 import type { LogRuntime } from "../lifecycle/LogRuntime.js"
 import { contextOf, type FiberContext } from "./FiberContext.js"
 
 /** The state of calls that are made with no Layer. */
-let stray: { readonly limiters: Limiters; readonly marks: Marks } | undefined
+let fallback: { readonly limiters: Limiters; readonly marks: Marks } | undefined
 
-const strayState = (time: Time): NonNullable<typeof stray> => {
-  const unknown = (): undefined => undefined
-  stray ??= {
-    limiters: new Limiters(),
-    marks: new Marks({ uptime: () => performance.now(), heapUsed: unknown, activeOps: unknown }, time)
-  }
-  return stray
+const fallbackState = (time: Time): NonNullable<typeof fallback> => {
+  fallback ??= { limiters: new Limiters(), marks: new Marks(portableHost(), time) }
+  return fallback
 }
 
 const outcomeOf = (exit: Exit.Exit<unknown, unknown>): string =>
@@ -68,7 +65,8 @@ export class FiberCaller {
     msg: unknown,
     metadata: ReadonlyArray<unknown>
   ): Effect.Effect<unknown> {
-    if (!strayState(context.time).limiters.pass(limiters, rank, context.time)) return Effect.succeed(unevaluated(msg))
+    if (!fallbackState(context.time).limiters.pass(limiters, rank, context.time))
+      return Effect.succeed(unevaluated(msg))
     let result = unevaluated(msg)
     let shown = msg
     try {
@@ -99,8 +97,8 @@ export class FiberCaller {
   ): Effect.Effect<A, E, R> {
     return withFiberState((state) => {
       const { runtime, time } = contextOf(state)
-      if (runtime === undefined) return use(strayState(time).marks, {}, time)
-      return use(runtime.marks, this.callerIn(runtime).current().channel.logger.profiler, time)
+      if (runtime === undefined) return use(fallbackState(time).marks, {}, time)
+      return use(runtime.marks, this.callerIn(runtime).current().logger.value.profiler, time)
     })
   }
 

@@ -1,15 +1,12 @@
-/** The way of `Effect.log*` and `Log.*` from a fiber into a runtime. */
+/** The Effect logger that sends a fiber's `Effect.log*` calls to a runtime. */
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { NO_ANNOTATIONS } from "../../encode/annotations.js"
-import type { Fork, Time } from "../../internal/contracts.js"
 import { installHook } from "../../seam/fiber.js"
 import { NO_LIMITERS } from "../call/Limiters.js"
 import { Caller } from "../call/Routes.js"
-import { CallbackTracker } from "../host/CallbackTracker.js"
 import type { LogRuntime } from "../lifecycle/LogRuntime.js"
-import type { Platform } from "../sinks/Sink.js"
 import { contextOf, currentRuntime } from "./FiberContext.js"
 
 /** Lasts as long as the Scope. Gives the part of it that has to be provided. */
@@ -32,12 +29,5 @@ export const installEffectLogger = (runtime: LogRuntime): Effect.Effect<Context.
   )
 }
 
-/** `runtime` is asked for only once the runtime has been made from this host. */
-export const makeHost = (ports: Platform, time: Time, fork: Fork, runtime: () => LogRuntime): LogRuntime["host"] => ({
-  ports,
-  time,
-  fork,
-  aside: new CallbackTracker(ports),
-  bridged: (effect) =>
-    Effect.scoped(Effect.flatMap(installEffectLogger(runtime()), (hooked) => Effect.provide(effect, hooked)))
-})
+export const withLogging = <A, E>(runtime: LogRuntime, effect: Effect.Effect<A, E>): Effect.Effect<A, E> =>
+  Effect.scoped(Effect.flatMap(installEffectLogger(runtime), (context) => Effect.provide(effect, context)))

@@ -1,6 +1,6 @@
 /** The `Handle` of a runtime. Its methods are closures, so that they work detached. */
 import * as Cause from "effect/Cause"
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import type { Call, Calls, Handle, Logged } from "../../Handle.js"
@@ -70,8 +70,8 @@ export const makeHandle = (
 ): Handle => {
   const { name, own } = caller
   const calls = makeCalls(runtime, caller, NO_LIMITERS)
-  const close = async (): Promise<void> => runtime.close()
-  // Spelt out, as a spread would make every child several times dearer.
+  const close = (): Promise<void> => Effect.runPromise(runtime.close())
+  // Spelt out, as a spread would make every child several times slower.
   return {
     trace: calls.trace,
     debug: calls.debug,
@@ -88,9 +88,9 @@ export const makeHandle = (
     named: (next) => makeHandle(runtime, new Caller(runtime.routes, Options.nonEmpty("named", next), own)),
     withContext: (annotations, fn) => runtime.calls.withContext(annotations, fn),
     isEnabled: (level) => rankOf(level) >= caller.current().threshold,
-    mark: (label) => runtime.marks.mark(String(label), caller.current().channel.logger.profiler, runtime.host.time),
+    mark: (label) => runtime.marks.mark(String(label), caller.current().logger.value.profiler, runtime.host.time),
     measure: (first?: Range | string, second?: string) => {
-      const measure = runtime.marks.measure(first, second, caller.current().channel.logger.profiler, runtime.host.time)
+      const measure = runtime.marks.measure(first, second, caller.current().logger.value.profiler, runtime.host.time)
       if (measure !== undefined) runtime.calls.call(caller, NO_LIMITERS, measure.rank, measure.msg, measure.metadata)
     },
     setLevel: (level, target = name) =>
@@ -105,7 +105,7 @@ export const makeHandle = (
         const configure = runtime.configure(checkLoggers("reconfigure", loggers)) as Effect.Effect<void, unknown>
         runtime.host.fork(configure, (exit) => (exit._tag === "Success" ? resolve() : reject(Cause.squash(exit.cause))))
       }),
-    flush: async () => runtime.flush(),
+    flush: () => Effect.runPromise(runtime.flush()),
     close,
     stats: () => runtime.stats(),
     [asyncDispose]: close

@@ -9,16 +9,15 @@ import type { Handle } from "../../Handle.js"
 import { reject } from "../../internal/options.js"
 import type { NeedsOf } from "../../internal/value.js"
 import type { LoggerOf, Loggers } from "../../Logger.js"
-import { currentTime, defaultFork } from "../../seam/effects.js"
+import { defaultFork } from "../../seam/effects.js"
 import { currentMetrics } from "../../seam/metrics.js"
 import type { Host } from "../host/Host.js"
 import { messageOf } from "../host/Reporter.js"
-import { run } from "../host/tasks.js"
 import type { LoggerList } from "../lifecycle/assemble.js"
 import type { Starter } from "../lifecycle/Configuration.js"
 import { LogRuntime, type RuntimeOptions } from "../lifecycle/LogRuntime.js"
-import type { Platform } from "../sinks/Sink.js"
-import { makeHost } from "./effectLogger.js"
+import type { OpenSinks } from "../sinks/Sink.js"
+import { withLogging } from "./effectLogger.js"
 import { makeHandle } from "./makeHandle.js"
 
 /** `open` needs a `layer` just when the loggers need services. */
@@ -47,27 +46,27 @@ const inBackground: Starter = (acquire, done) =>
   })
 
 /** The layer is built when the first part needs it, and released after the streams. */
-const servicesOf = (host: Host, layer: Layer.Layer<never, unknown>): RuntimeOptions => {
+const servicesOf = (host: Host, layer: Layer.Layer<never, unknown>): Pick<RuntimeOptions, "provide" | "release"> => {
   const scope = Effect.runSync(Scope.make())
   const services = Effect.runSync(Effect.cached(Layer.buildWithScope(layer, scope)))
   return {
     provide: (effect) => Effect.flatMap(services, (context) => Effect.provide(effect, context)),
-    release: () =>
-      run(host, Scope.close(scope, Exit.void), (exit) => {
-        if (exit._tag === "Failure") host.ports.stderr("logwright: A finaliser of the layer given to open failed")
-      })
+    release: Effect.map(Effect.exit(Scope.close(scope, Exit.void)), (exit) => {
+      if (exit._tag === "Failure") host.stderr("logwright: A finaliser of the layer given to open failed")
+    })
   }
 }
 
 /** @internal */
 export const openLogging = (
   loggers: LoggerList,
-  ports: Platform,
-  layer: Layer.Layer<never, unknown> | undefined
+  host: Host,
+  openSinks: OpenSinks,
+  layer?: Layer.Layer<never, unknown>
 ): Handle => {
   if (layer !== undefined && !Layer.isLayer(layer)) reject("open layer", layer, "a Layer")
-  const host = makeHost(ports, Effect.runSync(currentTime), defaultFork, () => runtime)
-  const runtime: LogRuntime = new LogRuntime(host, Effect.runSync(currentMetrics), layer && servicesOf(host, layer))
+  const options = { openSinks, withLogging, makeMetric: Effect.runSync(currentMetrics) }
+  const runtime = new LogRuntime(host, { ...options, ...(layer && servicesOf(host, layer)) })
   let failure: LogError | undefined
   const failed = (cause: unknown): void => {
     failure ??=

@@ -1,9 +1,11 @@
-/** What an interpreter supplies to the runtime, and what the runtime in turn gives to its parts. */
-import type * as Effect from "effect/Effect"
+/** All that a runtime needs from outside. Each interpreter supplies one. */
 import type { Fork, Time } from "../../internal/contracts.js"
 import type { Annotations, LogRecord } from "../../Record.js"
 
 export type Cancel = () => void
+
+/** The longest delay that `setTimeout` takes. */
+export const MAX_DELAY = 2 ** 31 - 1
 
 export interface Timers {
   /** Does not keep the process alive. */
@@ -12,12 +14,12 @@ export interface Timers {
   soon(run: () => void): Cancel
 }
 
-/** A runtime, as the process that it lives in sees it. */
-export interface Lifecycle {
-  /** Writes what can be written before it returns. */
-  flush(): Promise<void> | undefined
+/** What the host calls when the process is about to end. */
+export interface ExitHooks {
+  /** Writes buffered records before it returns. */
+  flush(): Promise<void>
   /** A flush that waits a bounded time, and then drops what is left. The runtime stays open. */
-  drain(): Promise<void> | undefined
+  drain(): Promise<void>
   /** No more turns of the event loop will come: writes all that is held, and later records at once. */
   exit(): void
 }
@@ -30,15 +32,18 @@ export interface ContextStore {
   disable(): void
 }
 
-export interface Ports {
+export interface Host {
+  /** A Layer replaces `time` and `fork` with those of the fiber that builds it. */
+  readonly time: Time
+  readonly fork: Fork
   readonly timers: Timers
-  /** For the runtime's own complaints. Never throws. */
+  /** For the runtime's own errors. Never throws. */
   readonly stderr: (line: string) => void
   /** Undefined also for a variable that may not be read. */
   readonly env: (name: string) => string | undefined
   readonly args: ReadonlyArray<string>
-  /** Has the runtime told of the end of the process, until cancelled. */
-  readonly watch: (runtime: Lifecycle) => Cancel
+  /** Registers the hooks, until cancelled. */
+  readonly watchExit: (hooks: ExitHooks) => Cancel
   /** Called at the first `withContext`, since tracking a context slows every promise down. */
   readonly makeContext: () => ContextStore
   /** Milliseconds since the process started. */
@@ -47,16 +52,4 @@ export interface Ports {
   readonly activeOps: () => number | undefined
   /** Sees each record that a stream takes, after its transformers. */
   readonly observe?: ((stream: string, record: LogRecord) => void) | undefined
-}
-
-/** What users' code does for logging itself. */
-export type Role = "send" | "handler"
-
-export interface Host {
-  readonly ports: Ports
-  readonly time: Time
-  readonly fork: Fork
-  readonly aside: { readonly role: Role | undefined; run<A>(role: Role, start: (finish: () => void) => A): A }
-  /** Has what the effect logs come to this runtime. */
-  readonly bridged: <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
 }

@@ -1,10 +1,12 @@
 /** Where the failures of logging itself go. */
+
 import { LogError } from "../../Errors.js"
 import { isObject, read } from "../../encode/view.js"
 import { BoundedMap } from "../../internal/BoundedMap.js"
 import { escapeText } from "../../internal/escape.js"
+import { isThenable } from "../../internal/thenable.js"
+import type { CallbackTracker } from "./CallbackTracker.js"
 import type { Host } from "./Host.js"
-import { isThenable } from "./tasks.js"
 
 /** `message` holds no record data. */
 export type Problem = Pick<LogError, "stage" | "message" | "stream" | "path" | "cause">
@@ -32,13 +34,16 @@ export const messageOf = (thrown: unknown): string => {
 export class Reporter {
   private readonly printed = new BoundedMap<string, { at: number; skipped: number }>(256)
 
-  constructor(private readonly host: Host) {}
+  constructor(
+    private readonly host: Host,
+    private readonly callbacks: CallbackTracker
+  ) {}
 
   /** Reports to the handlers. With none, or from inside one, it prints a line. */
   to(handlers: ReadonlyArray<(error: LogError) => unknown>): Report {
     return (problem) => {
-      if (handlers.length === 0 || this.host.aside.role === "handler") return this.print(problem)
-      for (const handler of handlers) this.host.aside.run("handler", (finish) => this.handle(handler, problem, finish))
+      if (handlers.length === 0 || this.callbacks.current === "handler") return this.print(problem)
+      for (const handler of handlers) this.callbacks.run("handler", (finish) => this.handle(handler, problem, finish))
     }
   }
 
@@ -66,6 +71,6 @@ export class Reporter {
     }
     this.printed.set(key, { at: now, skipped: 0 })
     const skipped = last?.skipped ? ` (${last.skipped} more like this were not shown)` : ""
-    this.host.ports.stderr(`logwright: ${escapeText(message)}${skipped}`)
+    this.host.stderr(`logwright: ${escapeText(message)}${skipped}`)
   }
 }

@@ -1,6 +1,8 @@
-/** Ports that work on any runtime. */
+/** The parts of a host that work on any JavaScript runtime. */
+import * as Effect from "effect/Effect"
 import type { Annotations } from "../../Record.js"
-import type { ContextStore, Timers } from "./Host.js"
+import { currentTime, defaultFork } from "../../seam/effects.js"
+import type { ContextStore, Host, Timers } from "./Host.js"
 
 /** A context lasts until its function returns or awaits. */
 const synchronousContext = (): ContextStore => {
@@ -22,7 +24,7 @@ const synchronousContext = (): ContextStore => {
 }
 
 /** `AsyncLocalStorage` where the runtime has it, with no import that a bundler would trip over. */
-export const contextStore = (): ContextStore => {
+const contextStore = (): ContextStore => {
   const hooks = globalThis.process?.getBuiltinModule?.("async_hooks")
   const store = hooks && new hooks.AsyncLocalStorage<Annotations>()
   if (store === undefined) return synchronousContext()
@@ -46,3 +48,16 @@ export const atNextMicrotask: Timers["soon"] = (run) => {
     isCancelled = true
   }
 }
+
+/** No environment, no arguments, no exit hooks and no memory figures. */
+export const portableHost = (): Omit<Host, "timers" | "stderr"> => ({
+  time: Effect.runSync(currentTime),
+  fork: defaultFork,
+  env: () => undefined,
+  args: [],
+  watchExit: () => () => {},
+  makeContext: contextStore,
+  uptime: () => performance.now(),
+  heapUsed: () => undefined,
+  activeOps: () => undefined
+})

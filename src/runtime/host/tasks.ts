@@ -1,63 +1,50 @@
-/** Work that is mostly done at once. It stays synchronous then, so that a Layer can close under `Effect.runSync`. */
+/**
+ * Starts lifecycle effects without waiting for Effect's scheduler. `flush()` and `close()` on a handle must have
+ * written the files when they return, and `Effect.all` and `Effect.timeout` would start their work on a later tick.
+ */
+import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
-import type * as Exit from "effect/Exit"
-import type { Host } from "./Host.js"
+import type { Fork } from "../../internal/contracts.js"
+import { currentFork, withoutYielding } from "../../seam/effects.js"
+import { MAX_DELAY } from "./Host.js"
 
-/** Undefined when there is nothing to wait for. Never rejects. */
-export type Wait = Promise<void> | undefined
-
-export const andThen = (wait: Wait, next: () => Wait): Wait => (wait === undefined ? next() : wait.then(next))
-
-export const allOf = (waits: Iterable<Wait>): Wait => {
-  const open = [...waits].filter((wait) => wait !== undefined)
-  return open.length === 0 ? undefined : Promise.all(open).then(() => undefined)
+/** Calls `start` now. The result waits until it has called `done`, and does not yield if it already has. */
+export const whenDone = (start: (done: () => void) => unknown): Effect.Effect<void> => {
+  const ended = Effect.runSync(Deferred.make<void>())
+  start(() => Effect.runSync(Deferred.succeed(ended, undefined)))
+  return Effect.flatMap(Deferred.isDone(ended), (isDone) => (isDone ? Effect.void : Deferred.await(ended)))
 }
 
-/** `start` gets what ends the wait, and may call it at once. */
-export const until = (start: (done: () => void) => void): Wait => {
-  let isDone = false
-  let resolve: (() => void) | undefined
-  start(() => {
-    isDone = true
-    resolve?.()
-  })
-  if (isDone) return undefined
-  return new Promise((done) => {
-    resolve = done
-  })
-}
+/** Runs the effect now, until it has to wait. The result waits for its end. */
+export const startNow = (fork: Fork, effect: Effect.Effect<void>): Effect.Effect<void> =>
+  whenDone((done) => fork(withoutYielding(effect), done))
 
-export const toEffect = (start: () => Wait): Effect.Effect<void> =>
-  Effect.suspend(() => {
-    const wait = start()
-    return wait === undefined ? Effect.void : Effect.promise(() => wait)
-  })
+/** Runs the effects side by side. Each has done its synchronous part before any is waited for. */
+export const allNow = (effects: ReadonlyArray<Effect.Effect<void>>): Effect.Effect<void> =>
+  Effect.flatMap(currentFork, (fork) => Effect.asVoid(Effect.all(effects.map((effect) => startNow(fork, effect)))))
 
-export const run = <A, E>(host: Host, effect: Effect.Effect<A, E>, use: (exit: Exit.Exit<A, E>) => void): Wait =>
-  until((done) =>
-    host.fork(effect, (exit) => {
-      use(exit)
-      done()
-    })
+const realSleep = (millis: number): Effect.Effect<void> =>
+  Effect.promise(
+    (signal) =>
+      new Promise((done) => {
+        const timer = setTimeout(done, Math.min(millis, MAX_DELAY))
+        signal.addEventListener("abort", () => clearTimeout(timer))
+      })
   )
 
-/** The longest delay that `setTimeout` takes. */
-export const MAX_DELAY = 2 ** 31 - 1
-
-/** Waits at most this long by Effect's clock, or by the real one: nobody may be left to advance a TestClock. */
-export const within = (host: Host, millis: number, wait: Wait): Wait =>
-  wait &&
-  until((done) => {
-    let stopSleep: (() => void) | undefined
-    const finish = (): void => {
-      clearTimeout(timer)
-      stopSleep?.()
-      done()
-    }
-    const timer = setTimeout(finish, Math.min(millis, MAX_DELAY))
-    stopSleep = host.fork(Effect.sleep(millis), finish)
-    wait.then(finish)
+/**
+ * Whether the effect ended within this time, by Effect's clock or the real one: nobody may be left to advance a
+ * TestClock. The effect is not interrupted.
+ */
+export const endsWithin = (millis: number, effect: Effect.Effect<void>): Effect.Effect<boolean> =>
+  Effect.flatMap(currentFork, (fork) => {
+    let hasEnded = false
+    const ended = startNow(
+      fork,
+      Effect.map(effect, () => {
+        hasEnded = true
+      })
+    )
+    const waited = hasEnded ? Effect.void : Effect.raceAll([ended, Effect.sleep(millis), realSleep(millis)])
+    return Effect.map(waited, () => hasEnded)
   })
-
-export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof value === "object" && value !== null && "then" in value && typeof value.then === "function"

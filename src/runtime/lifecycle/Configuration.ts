@@ -1,4 +1,5 @@
 /** One configuration of loggers while it runs, and the Scope that owns its streams. */
+
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -9,12 +10,12 @@ import type { ShipperContext } from "../../Stream/shipper.js"
 import type { LevelSources } from "../call/LevelSources.js"
 import type { Cancel, Host } from "../host/Host.js"
 import { messageOf, type Report } from "../host/Reporter.js"
-import { allOf, andThen, run, type Wait } from "../host/tasks.js"
+import { allNow, startNow } from "../host/tasks.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
-import type { RunningStream } from "../pipeline/RunningStream.js"
 import { BatchSink } from "../sinks/batch/BatchSink.js"
 import { CustomSink } from "../sinks/CustomSink.js"
-import type { Locals, Sink } from "../sinks/Sink.js"
+import type { OpenSinks, Sink } from "../sinks/Sink.js"
+import type { RunningStream } from "./RunningStream.js"
 
 type AnyPart<A> = Part<A, unknown, unknown>
 
@@ -38,7 +39,7 @@ const shipperContextOf = ({ formatter, host, loggerName, report, stream }: Runni
   formatter,
   framing: stream.framing,
   loggerName,
-  env: host.ports.env,
+  env: host.env,
   warn: (stage, message, cause) => report({ stage, message, cause })
 })
 
@@ -49,40 +50,44 @@ export class Configuration {
   private readonly starting: Array<Cancel> = []
   private steps: ReadonlyArray<Step> = []
   isActive = false
-  private closing: { readonly wait: Wait } | undefined = undefined
+  private closed: Effect.Effect<void> | undefined = undefined
 
   constructor(
     private readonly host: Host,
     private readonly levels: LevelSources,
-    readonly channels: ReadonlyArray<RunningLogger>,
-    readonly outputs: ReadonlyArray<RunningStream>
+    readonly loggers: ReadonlyArray<RunningLogger>,
+    readonly streams: ReadonlyArray<RunningStream>
   ) {}
 
   /** Acquires the parts in order, each once. If one fails, those before it are released. */
-  open(locals: Locals, starter: Starter, failed?: (cause: unknown) => void): Effect.Effect<void, unknown, unknown> {
-    const openLocal = locals(this.outputs)
+  open(
+    openSinks: OpenSinks,
+    starter: Starter,
+    failed?: (cause: unknown) => void
+  ): Effect.Effect<void, unknown, unknown> {
+    const openLocal = openSinks(this.streams)
     const local = new Set<AnyPart<unknown>>()
-    const outletOf = (output: RunningStream): AnyPart<Sink> => {
-      const { destination } = output.stream
+    const sinkOf = (running: RunningStream): AnyPart<Sink> => {
+      const { destination } = running.stream
       if (destination._tag === "Custom") {
         const { part } = destination
-        if (part._tag === "Ready") return ready(new CustomSink(part.value, output))
-        return { _tag: "Scoped", acquire: Effect.map(part.acquire, (sink) => new CustomSink(sink, output)) }
+        if (part._tag === "Ready") return ready(new CustomSink(part.value, running))
+        return { _tag: "Scoped", acquire: Effect.map(part.acquire, (sink) => new CustomSink(sink, running)) }
       }
       if (destination._tag === "Batched") {
-        const shipper = Effect.suspend(() => destination.open(shipperContextOf(output)))
+        const shipper = Effect.suspend(() => destination.open(shipperContextOf(running)))
         return {
           _tag: "Scoped",
-          acquire: Effect.map(shipper, (one) => new BatchSink(one, destination.settings, output))
+          acquire: Effect.map(shipper, (one) => new BatchSink(one, destination.settings, running))
         }
       }
-      const part = { _tag: "Scoped", acquire: openLocal(output) } as const
+      const part = { _tag: "Scoped", acquire: openLocal(running) } as const
       local.add(part)
       return part
     }
     this.steps = [
-      ...this.channels.map((channel) => this.monitorStep(channel)),
-      ...this.outputs.map((output) => this.outputStep(output, outletOf(output)))
+      ...this.loggers.map((logger) => this.monitorStep(logger)),
+      ...this.streams.map((running) => this.streamStep(running, sinkOf(running)))
     ]
     const acquire = (part: AnyPart<unknown>): Effect.Effect<unknown, unknown, unknown> => {
       const effect = Effect.provideService(acquirePart(part), Scope.Scope, this.scope)
@@ -105,40 +110,40 @@ export class Configuration {
     return this.acquired.get(part) as A | undefined
   }
 
-  private monitorStep(channel: RunningLogger): Step {
-    const needs = channel.logger.monitors.map((monitor) => monitor.part)
+  private monitorStep(logger: RunningLogger): Step {
+    const needs = logger.value.monitors.map((monitor) => monitor.part)
     return {
       needs,
-      report: channel.report,
-      run: () => channel.start(needs.flatMap((part) => this.valueOf(part) ?? []))
+      report: logger.report,
+      run: () => logger.start(needs.flatMap((part) => this.valueOf(part) ?? []))
     }
   }
 
-  private outputStep(output: RunningStream, sink: AnyPart<Sink>): Step {
-    const feeds = this.channels.flatMap(({ pipelines, logger }) =>
+  private streamStep(running: RunningStream, sink: AnyPart<Sink>): Step {
+    const inputs = this.loggers.flatMap(({ pipelines, value: logger }) =>
       pipelines
-        .filter((pipeline) => pipeline.output === output)
+        .filter((pipeline) => pipeline.target === running)
         .map((pipeline) => ({
           pipeline,
           logger,
-          filters: [...logger.filters, ...output.stream.filters].map(({ part }) => part),
-          transformers: [...logger.transformers, ...output.stream.transformers].map(({ part }) => part)
+          filters: [...logger.filters, ...running.stream.filters].map(({ part }) => part),
+          transformers: [...logger.transformers, ...running.stream.transformers].map(({ part }) => part)
         }))
     )
-    const first: Logger<unknown, unknown> = feeds[0].logger
+    const first: Logger<unknown, unknown> = inputs[0].logger
     return {
-      needs: [...feeds.flatMap(({ filters, transformers }) => [...filters, ...transformers]), sink],
-      report: output.report,
+      needs: [...inputs.flatMap(({ filters, transformers }) => [...filters, ...transformers]), sink],
+      report: running.report,
       run: () => {
-        output.attach(this.valueOf(sink))
-        for (const { filters, pipeline, transformers } of feeds) {
+        for (const { filters, pipeline, transformers } of inputs) {
           const steps = transformers.map((part) => this.valueOf(part))
           pipeline.compile(
+            this.valueOf(sink),
             filters.flatMap((part) => this.valueOf(part) ?? []),
             steps.every((step) => step !== undefined) ? steps.flat() : undefined
           )
         }
-        output.start(this.levels.choose(first.name, first))
+        running.start(this.valueOf(sink), this.levels.choose(first.name, first))
       }
     }
   }
@@ -170,38 +175,41 @@ export class Configuration {
     for (const cancel of this.starting.splice(0)) cancel()
   }
 
-  private endRuns(): void {
-    for (const channel of this.channels) channel.endRun()
+  /** Ends the dedupe runs first, as they hold records back. */
+  private eachStream(use: (stream: RunningStream) => Effect.Effect<void>): Effect.Effect<void> {
+    return Effect.suspend(() => {
+      for (const logger of this.loggers) logger.endRun()
+      return allNow(this.streams.map(use))
+    })
   }
 
-  flush(): Wait {
-    this.endRuns()
-    return allOf(this.outputs.map((output) => output.flush()))
+  flush(): Effect.Effect<void> {
+    return this.eachStream((stream) => stream.flush())
   }
 
-  drain(isLast: boolean): Wait {
-    this.endRuns()
-    return allOf(this.outputs.map((output) => output.drain(isLast)))
+  drain(isLast: boolean): Effect.Effect<void> {
+    return this.eachStream((stream) => stream.drain(isLast))
   }
 
   exit(): void {
     if (!this.isActive) return
-    for (const channel of this.channels) channel.exit()
+    for (const logger of this.loggers) logger.exit()
     this.stopStarting()
-    for (const output of this.outputs) output.exit()
+    for (const running of this.streams) running.exit()
   }
 
-  /** Ends the dedupe runs, writes the footers, flushes, and releases the streams. */
-  close(exit: Exit.Exit<unknown, unknown>): Wait {
-    const release = (): Wait => {
+  /** Starts now, and once: ends the dedupe runs, writes the footers, flushes, and releases the streams. */
+  close(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> {
+    const release = Effect.suspend(() => {
       this.stopStarting()
-      return run(this.host, Scope.close(this.scope, exit), (closed) => {
-        if (closed._tag === "Success") return
-        const cause = Cause.squash(closed.cause)
-        this.channels[0].report({ stage: "close", cause, message: `A finaliser failed: ${messageOf(cause)}` })
-      })
-    }
-    this.closing ??= { wait: andThen(this.isActive ? this.drain(true) : undefined, release) }
-    return this.closing.wait
+      return Effect.exit(Scope.close(this.scope, exit))
+    })
+    const closing = Effect.map(Effect.andThen(this.isActive ? this.drain(true) : Effect.void, release), (released) => {
+      if (released._tag === "Success") return
+      const cause = Cause.squash(released.cause)
+      this.loggers[0].report({ stage: "close", cause, message: `A finaliser failed: ${messageOf(cause)}` })
+    })
+    this.closed ??= startNow(this.host.fork, closing)
+    return this.closed
   }
 }

@@ -1,5 +1,4 @@
-/** One running logger configuration after another, from open to close. `Dispatcher` makes the calls. */
-
+/** A runtime from open to close, with one configuration of loggers after another. `Dispatcher` makes its calls. */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { LogError } from "../../Errors.js"
@@ -9,20 +8,24 @@ import { Dispatcher } from "../call/Dispatcher.js"
 import { LevelSources } from "../call/LevelSources.js"
 import { Marks } from "../call/Marks.js"
 import { Routes } from "../call/Routes.js"
-import type { Cancel, Host, Lifecycle } from "../host/Host.js"
+import { CallbackTracker, markAsSend } from "../host/CallbackTracker.js"
+import type { Cancel, Host } from "../host/Host.js"
 import { Reporter } from "../host/Reporter.js"
-import { allOf, andThen, toEffect, type Wait } from "../host/tasks.js"
+import { startNow } from "../host/tasks.js"
 import type { Counters } from "../sinks/Counters.js"
 import { Metrics } from "../sinks/Metrics.js"
-import type { Platform } from "../sinks/Sink.js"
+import type { OpenSinks, SinkServices } from "../sinks/Sink.js"
 import { assemble, type LoggerList } from "./assemble.js"
 import { Configuration, type Starter } from "./Configuration.js"
 
 export interface RuntimeOptions {
+  readonly openSinks: OpenSinks
+  readonly makeMetric: MakeMetric
+  readonly withLogging: <A, E>(runtime: LogRuntime, effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
   /** Gives scoped parts the services that they need, where the calling fiber does not have them. */
-  readonly provide?: (<A>(effect: Effect.Effect<A, unknown, unknown>) => Effect.Effect<A, unknown, unknown>) | undefined
+  readonly provide?: <A>(effect: Effect.Effect<A, unknown, unknown>) => Effect.Effect<A, unknown, unknown>
   /** Runs after all streams are released. */
-  readonly release?: (() => Wait) | undefined
+  readonly release?: Effect.Effect<void>
 }
 
 /** For a caller that cannot wait. `failed` hears of a failure at once, before the earlier streams are released. */
@@ -34,11 +37,13 @@ export interface Background {
 /** A stream that logs whenever it is drained would keep the process from ever ending. */
 const MAX_DRAINS = 8
 
-export class LogRuntime implements Lifecycle {
+/** `flush`, `drain` and `close` start their work when they are called, and return the Effect that waits for it. */
+export class LogRuntime {
   readonly routes: Routes
   readonly calls: Dispatcher
   readonly marks: Marks
   private readonly levels: LevelSources
+  private readonly services: SinkServices
   private readonly reporter: Reporter
   private readonly metrics: Metrics
   private current: Configuration | undefined = undefined
@@ -48,27 +53,28 @@ export class LogRuntime implements Lifecycle {
   private requested = 0
   private applied = 0
   private unwatch: Cancel | undefined = undefined
-  private closing: { readonly wait: Wait } | undefined = undefined
+  private closed: Effect.Effect<void> = Effect.void
   /** How many records had been offered when the last drain began. */
   private drainedAt = -1
   private drains = 0
 
   constructor(
-    readonly host: Host & { readonly ports: Platform },
-    makeMetric: MakeMetric,
-    private readonly options: RuntimeOptions = {}
+    readonly host: Host,
+    private readonly options: RuntimeOptions
   ) {
-    this.levels = new LevelSources(host.ports)
-    this.reporter = new Reporter(host)
-    this.metrics = new Metrics(host.ports.timers, makeMetric)
+    const callbacks = new CallbackTracker(host)
+    this.services = { host, callbacks, withLogging: (effect) => options.withLogging(this, effect) }
+    this.levels = new LevelSources(host)
+    this.reporter = new Reporter(host, callbacks)
+    this.metrics = new Metrics(host.timers, options.makeMetric)
     this.routes = new Routes(this.levels)
     this.calls = new Dispatcher(host)
-    this.marks = new Marks(host.ports, host.time)
+    this.marks = new Marks(host, host.time)
   }
 
   /** Opens the loggers, and then swaps them in between two calls. If they fail to open, the old ones go on. */
   configure(loggers: LoggerList, background?: Background): Effect.Effect<void, unknown, unknown> {
-    const { provide = (effect) => effect } = this.options
+    const { openSinks, provide = (effect) => effect } = this.options
     const start: Starter = (acquire, done) =>
       background?.starter(provide(acquire), done) ??
       Effect.map(provide(acquire), (value) => void done(Exit.succeed(value)))
@@ -77,54 +83,68 @@ export class LogRuntime implements Lifecycle {
         if (this.calls.isClosed) {
           return Effect.fail(new LogError({ stage: "config", message: "Cannot reconfigure: the logger is closed" }))
         }
-        const ticket = ++this.requested
+        const request = ++this.requested
         // A stream that keeps its name keeps its counts.
         const spare = this.counters()
-        const { channels, outputs } = assemble(loggers, this.host, this.reporter, (name) => {
+        const assembled = assemble(loggers, this.services, this.reporter, (name) => {
           const at = spare.findIndex((counters) => counters.name === name)
-          return at < 0 ? this.metrics.makeTally(name) : spare.splice(at, 1)[0]
+          return at < 0 ? this.metrics.makeCounters(name) : spare.splice(at, 1)[0]
         })
-        const configuration = new Configuration(this.host, this.levels, channels, outputs)
-        this.live.add(configuration)
-        return restore(configuration.open(this.host.ports.locals, start, background?.failed)).pipe(
-          Effect.onError(() => Effect.sync(() => this.forget(configuration))),
-          Effect.flatMap(() => toEffect(() => andThen(this.calls.idle(), () => this.swap(configuration, ticket))))
+        const next = new Configuration(this.host, this.levels, assembled.loggers, assembled.streams)
+        this.live.add(next)
+        return restore(next.open(openSinks, start, background?.failed)).pipe(
+          Effect.onError(() => Effect.sync(() => this.forget(next))),
+          Effect.flatMap(() => this.betweenCalls(() => this.swap(next, request)))
         )
       })
     )
   }
 
-  private swap(next: Configuration, ticket: number): Wait {
-    if (this.calls.isClosed || ticket < this.applied) return this.retire(next, Exit.void)
+  /** A callback may close or reconfigure the logger that is calling it. That call ends first. */
+  private betweenCalls(next: () => Effect.Effect<void>): Effect.Effect<void> {
+    return Effect.suspend(() =>
+      this.calls.isCalling
+        ? Effect.flatMap(
+            Effect.promise(async () => {}),
+            next
+          )
+        : next()
+    )
+  }
+
+  private swap(next: Configuration, request: number): Effect.Effect<void> {
+    if (this.calls.isClosed || request < this.applied) return this.retire(next, Exit.void)
     const old = this.current
-    this.applied = ticket
+    this.applied = request
     this.current = next
-    this.routes.use(next.channels)
+    this.routes.use(next.loggers)
     // The old files are written before this returns, and so before the first of the new records.
-    const retired = old && this.retire(old, Exit.void)
+    const retired = old === undefined ? Effect.void : this.retire(old, Exit.void)
     next.activate()
     if (old === undefined) {
       const message = this.levels.notice
-      if (message !== undefined) next.channels[0].report({ stage: "config", message })
-      this.unwatch = this.host.ports.watch(this)
+      if (message !== undefined) next.loggers[0].report({ stage: "config", message })
+      this.unwatch = this.host.watchExit({
+        flush: () => Effect.runPromise(this.flush()),
+        drain: () => Effect.runPromise(this.drain()),
+        exit: () => this.exit()
+      })
     }
     return retired
   }
 
-  private retire(configuration: Configuration, exit: Exit.Exit<unknown, unknown>): Wait {
-    return andThen(configuration.close(exit), () => void this.forget(configuration))
+  private retire(configuration: Configuration, exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> {
+    return Effect.map(configuration.close(exit), () => this.forget(configuration))
   }
 
   private forget(configuration: Configuration): void {
     this.live.delete(configuration)
-    this.metrics.keepOnly([
-      ...this.counters(),
-      ...[...this.live].flatMap(({ outputs }) => outputs.map(({ counters }) => counters))
-    ])
+    const streams = [...this.live].flatMap(({ streams }) => streams)
+    this.metrics.keepOnly([...this.counters(), ...streams.map(({ counters }) => counters)])
   }
 
   private counters(): Array<Counters> {
-    return this.current?.outputs.map((output) => output.counters) ?? []
+    return this.current?.streams.map((stream) => stream.counters) ?? []
   }
 
   stats(): Stats {
@@ -132,36 +152,36 @@ export class LogRuntime implements Lifecycle {
     return { streams: this.counters().map((counters) => counters.snapshot()) }
   }
 
-  flush(): Wait {
-    if (this.calls.isClosed) return this.closing?.wait
-    return andThen(this.current?.flush(), () => void this.metrics.publish())
+  flush(): Effect.Effect<void> {
+    if (this.calls.isClosed || this.current === undefined) return this.closed
+    const flush = Effect.map(this.current.flush(), () => this.metrics.publish())
+    return startNow(this.host.fork, this.services.callbacks.isInsideSend ? markAsSend(flush) : flush)
   }
 
-  drain(): Wait {
+  private drain(): Effect.Effect<void> {
     const offered = this.counters().reduce((sum, counters) => sum + counters.offered, 0)
     // A drain is itself work for the event loop, at whose end the process asks again.
-    if (this.calls.isClosed || offered === this.drainedAt || this.drains++ >= MAX_DRAINS) return this.closing?.wait
+    if (this.calls.isClosed || offered === this.drainedAt || this.drains++ >= MAX_DRAINS) return this.closed
     this.drainedAt = offered
-    return this.current?.drain(false)
+    return startNow(this.host.fork, this.current?.drain(false) ?? Effect.void)
   }
 
-  exit(): void {
+  /** Plain code and no Effect: an exit listener cannot wait, and nothing that it schedules runs. */
+  private exit(): void {
     for (const configuration of this.live) configuration.exit()
   }
 
-  /** Stops the intake at once. `exit` is what the streams' finalisers are given. */
-  close(exit: Exit.Exit<unknown, unknown> = Exit.void): Wait {
-    if (this.calls.isClosed) return this.closing?.wait
+  /** Takes no more records from now on. `exit` is what the streams' finalisers are given. */
+  close(exit: Exit.Exit<unknown, unknown> = Exit.void): Effect.Effect<void> {
+    if (this.calls.isClosed) return this.closed
     this.calls.close()
-    const closed = andThen(this.calls.idle(), () =>
-      allOf(
-        [...this.live]
-          .filter((configuration) => configuration.isActive)
-          .map((configuration) => this.retire(configuration, exit))
-      )
+    const shutDown = this.betweenCalls(() =>
+      Effect.all([...this.live].filter(({ isActive }) => isActive).map((active) => this.retire(active, exit)))
+    ).pipe(
+      Effect.andThen(this.options.release ?? Effect.void),
+      Effect.map(() => this.unwatch?.())
     )
-    const released = andThen(closed, () => this.options.release?.())
-    this.closing = { wait: andThen(released, () => void this.unwatch?.()) }
-    return this.closing.wait
+    this.closed = startNow(this.host.fork, shutDown)
+    return this.closed
   }
 }

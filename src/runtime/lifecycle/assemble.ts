@@ -1,14 +1,15 @@
-/** Turns logger values into the channels, pipelines and outputs that run them. It opens nothing. */
+/** Turns logger values into the running loggers, pipelines and streams. It opens nothing. */
+
 import { reject } from "../../internal/options.js"
 import { expectKind } from "../../internal/value.js"
 import type { Logger, Loggers } from "../../Logger.js"
 import { fromDestination, type Stream } from "../../Stream/model.js"
-import type { Host } from "../host/Host.js"
 import type { Reporter } from "../host/Reporter.js"
 import { RunningLogger } from "../pipeline/RunningLogger.js"
-import { RunningStream } from "../pipeline/RunningStream.js"
 import { StreamPipeline } from "../pipeline/StreamPipeline.js"
 import type { Counters } from "../sinks/Counters.js"
+import type { SinkServices } from "../sinks/Sink.js"
+import { RunningStream } from "./RunningStream.js"
 
 export type LoggerList = ReadonlyArray<Logger<unknown, unknown>>
 type AnyStream = Stream<unknown, unknown>
@@ -40,26 +41,26 @@ const nameStreams = (streams: ReadonlyArray<AnyStream>): ReadonlyArray<string> =
   })
 }
 
-/** One stream value in several loggers is one output, and its failures go to the handlers of them all. */
+/** One stream value in several loggers runs once, and its failures go to the handlers of them all. */
 export const assemble = (
   loggers: LoggerList,
-  host: Host,
+  services: SinkServices,
   reporter: Reporter,
-  tallyFor: (name: string) => Counters
-): { readonly channels: ReadonlyArray<RunningLogger>; readonly outputs: ReadonlyArray<RunningStream> } => {
+  countersFor: (name: string) => Counters
+): { readonly loggers: ReadonlyArray<RunningLogger>; readonly streams: ReadonlyArray<RunningStream> } => {
   const fallback = [fromDestination({ _tag: "Console", to: "stdout", bufferSize: 0 })]
   const streamsOf = (logger: LoggerList[number]): ReadonlyArray<AnyStream> =>
     logger.streams.length === 0 ? fallback : logger.streams
   const streams = [...new Set(loggers.flatMap(streamsOf))]
-  const outputs = nameStreams(streams).map((name, i) => {
+  const targets = nameStreams(streams).map((name, i) => {
     const owners = loggers.filter((logger) => streamsOf(logger).includes(streams[i]))
     const handlers = new Set(owners.flatMap((logger) => logger.errorHandlers))
-    return new RunningStream(host, streams[i], tallyFor(name), owners[0].name, reporter.to([...handlers]))
+    return new RunningStream(services, streams[i], countersFor(name), owners[0].name, reporter.to([...handlers]))
   })
-  const channels = loggers.map((logger) => {
+  const running = loggers.map((logger) => {
     const report = reporter.to(logger.errorHandlers)
-    const pipelines = streamsOf(logger).map((stream) => new StreamPipeline(outputs[streams.indexOf(stream)], report))
-    return new RunningLogger(logger, pipelines, report, host.ports.timers)
+    const pipelines = streamsOf(logger).map((stream) => new StreamPipeline(targets[streams.indexOf(stream)], report))
+    return new RunningLogger(logger, pipelines, report, services.host.timers)
   })
-  return { channels, outputs }
+  return { loggers: running, streams: targets }
 }

@@ -3,19 +3,23 @@ import type { LogRecord } from "../../Record.js"
 
 const MAX_RECORDS = 10_000
 
-/** Records that wait, as they were when logged, for something to be set up. */
+/** Holds records, as they were when logged, until something is set up. */
 export class Backlog {
+  isHolding = true
   private readonly jobs: Array<() => void> = []
 
-  /** False if there is no room. */
-  hold(record: LogRecord, resume: (record: LogRecord) => void): boolean {
-    if (this.jobs.length >= MAX_RECORDS) return false
-    const kept = snapshot(record)
-    this.jobs.push(() => resume(kept))
+  /** Goes on with the record now, or at `release`. False if there is no room for it. */
+  pass(record: LogRecord, resume: (record: LogRecord) => void): boolean {
+    if (!this.isHolding) resume(record)
+    else if (this.jobs.length >= MAX_RECORDS) return false
+    else this.jobs.push(resume.bind(undefined, snapshot(record)))
     return true
   }
 
-  release(): void {
+  /** `first` runs before the records that were held. */
+  release(first?: () => void): void {
+    this.isHolding = false
+    first?.()
     for (const job of this.jobs.splice(0)) job()
   }
 }

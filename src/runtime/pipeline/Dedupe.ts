@@ -1,4 +1,4 @@
-/** Runs of equal records. */
+/** Replaces a run of equal records with the first one and a count. */
 
 import { DEFAULT_LIMITS } from "../../encode/rules.js"
 import { snapshot } from "../../encode/snapshot.js"
@@ -6,14 +6,14 @@ import { NO_RULES, Traversal } from "../../encode/Traversal.js"
 import { isObject } from "../../encode/view.js"
 import type { LogRecord } from "../../Record.js"
 import type { Cancel, Timers } from "../host/Host.js"
-import type { StreamPipeline, Ticket } from "./StreamPipeline.js"
+import type { Receipt, StreamPipeline } from "./StreamPipeline.js"
 
 /** A copy of what makes records equal. Undefined for one that is too large to compare, which equals no other. */
-const essence = (record: LogRecord): unknown => {
-  const walk = new Traversal("typed", NO_RULES, DEFAULT_LIMITS.maxDepth)
+const identity = (record: LogRecord): unknown => {
+  const traversal = new Traversal("typed", NO_RULES, DEFAULT_LIMITS.maxDepth)
   const parts = [record.level, record.logger, record.msg, record.metadata, record.annotations, record.cause]
-  const copy = walk.copy(parts, DEFAULT_LIMITS.maxSize, -2)
-  return walk.cut ? undefined : copy
+  const copy = traversal.copy(parts, DEFAULT_LIMITS.maxSize, -2)
+  return traversal.truncated ? undefined : copy
 }
 
 const isSame = (a: unknown, b: unknown): boolean => {
@@ -28,10 +28,10 @@ const isSame = (a: unknown, b: unknown): boolean => {
 }
 
 interface Run {
-  readonly essence: unknown
+  readonly identity: unknown
   readonly startedAt: number
   /** For each pipeline, whether it took the first record. */
-  readonly tickets: ReadonlyArray<Ticket>
+  readonly receipts: ReadonlyArray<Receipt>
   repeats: number
   lastAt: number
   second: LogRecord | undefined
@@ -48,18 +48,18 @@ export class Dedupe {
   ) {}
 
   accept(record: LogRecord, rank: number): void {
-    const copy = essence(record)
+    const copy = identity(record)
     const { run } = this
     const age = run === undefined ? -1 : record.timestamp - run.startedAt
-    if (run !== undefined && age >= 0 && age < this.windowMillis && copy !== undefined && isSame(run.essence, copy)) {
+    if (run !== undefined && age >= 0 && age < this.windowMillis && copy !== undefined && isSame(run.identity, copy)) {
       this.repeat(run, record, age)
       return
     }
     this.endRun()
-    const tickets = this.pipelines.map((): Ticket => ({ taken: false }))
+    const receipts = this.pipelines.map((): Receipt => ({ taken: false }))
     const at = record.timestamp
-    this.run = { essence: copy, startedAt: at, tickets, repeats: 0, lastAt: at, second: undefined, cancel: undefined }
-    for (const [i, pipeline] of this.pipelines.entries()) pipeline.offer(record, rank, tickets[i])
+    this.run = { identity: copy, startedAt: at, receipts, repeats: 0, lastAt: at, second: undefined, cancel: undefined }
+    for (const [i, pipeline] of this.pipelines.entries()) pipeline.offer(record, rank, receipts[i])
   }
 
   /** The second record stays pending until a third shows that it will not be written. */
@@ -84,8 +84,8 @@ export class Dedupe {
     const { level, logger, annotations } = run.second
     const msg = `  ^-- last log repeated ${run.repeats} additional times`
     for (const [i, pipeline] of this.pipelines.entries()) {
-      if (run.repeats === 1) pipeline.follow(run.tickets[i], run.second)
-      else pipeline.summarize(run.tickets[i], { msg, metadata: [], level, logger, timestamp: run.lastAt, annotations })
+      if (run.repeats === 1) pipeline.follow(run.receipts[i], run.second)
+      else pipeline.summarize(run.receipts[i], { msg, metadata: [], level, logger, timestamp: run.lastAt, annotations })
     }
   }
 }

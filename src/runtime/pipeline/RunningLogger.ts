@@ -1,43 +1,42 @@
 /** A logger while it runs: its monitors, its dedupe and its pipelines. */
+
+import { isThenable } from "../../internal/thenable.js"
 import type { Logger } from "../../Logger.js"
 import type { Watch } from "../../Monitor.js"
 import type { LogRecord } from "../../Record.js"
-import { Limiters } from "../call/Limiters.js"
 import type { Timers } from "../host/Host.js"
 import { kindOf, type Report } from "../host/Reporter.js"
-import { isThenable } from "../host/tasks.js"
 import { Backlog } from "./Backlog.js"
 import { Dedupe } from "./Dedupe.js"
 import type { StreamPipeline } from "./StreamPipeline.js"
 
 export class RunningLogger {
-  readonly limiters = new Limiters()
   private dedupe: Dedupe | undefined
   private monitors: ReadonlyArray<Watch> = []
   /** Until the monitors are set up. */
-  private backlog: Backlog | undefined = new Backlog()
+  private readonly backlog = new Backlog()
   private readonly isWatched: boolean
 
   constructor(
-    readonly logger: Logger<unknown, unknown>,
+    readonly value: Logger<unknown, unknown>,
     readonly pipelines: ReadonlyArray<StreamPipeline>,
     readonly report: Report,
     timers: Timers
   ) {
-    this.dedupe = logger.dedupeMillis === undefined ? undefined : new Dedupe(pipelines, logger.dedupeMillis, timers)
-    this.isWatched = logger.monitors.length > 0
+    this.dedupe = value.dedupeMillis === undefined ? undefined : new Dedupe(pipelines, value.dedupeMillis, timers)
+    this.isWatched = value.monitors.length > 0
   }
 
   start(monitors: ReadonlyArray<Watch>): void {
-    const { backlog } = this
     this.monitors = monitors
-    this.backlog = undefined
-    backlog?.release()
+    this.backlog.release()
   }
 
-  /** A call from inside another one passes dedupe by, which is then in the middle of a step. */
+  /** A call from inside another one skips dedupe, which is then in the middle of a step. */
   accept(record: LogRecord, rank: number, isNested: boolean): void {
-    if (this.isWatched) this.watch(record)
+    if (this.isWatched && !this.backlog.pass(record, this.watch)) {
+      this.report({ stage: "monitor", message: "A monitor is slow to set up, and misses records" })
+    }
     const { dedupe, pipelines } = this
     if (dedupe !== undefined && !isNested) dedupe.accept(record, rank)
     else for (let i = 0; i < pipelines.length; i++) pipelines[i].offer(record, rank)
@@ -52,10 +51,7 @@ export class RunningLogger {
     this.report({ stage: "call", message: `A record was dropped: ${why}` })
   }
 
-  private watch(record: LogRecord): void {
-    if (this.backlog?.hold(record, (kept) => this.watch(kept)) === false) {
-      this.report({ stage: "monitor", message: "A monitor is slow to set up, and misses records" })
-    }
+  private readonly watch = (record: LogRecord): void => {
     const failed = (cause: unknown): void =>
       this.report({ stage: "monitor", cause, message: `A monitor threw ${kindOf(cause)}` })
     for (const monitor of this.monitors) {

@@ -1,5 +1,5 @@
-/** The way of one logger's records to one stream: its level, the filters, the transformers, format and write. */
-
+/** Takes one logger's records to one stream's sink: the stream's level, the filters, the transformers, the format. */
+import { JsonEncoder } from "../../encode/json/JsonEncoder.js"
 import type { Rules } from "../../encode/rules.js"
 import type { Predicate } from "../../Filter/index.js"
 import * as Level from "../../Level.js"
@@ -7,18 +7,26 @@ import type { LogRecord } from "../../Record.js"
 import { runSteps, type Step } from "../../Transformer/model.js"
 import { kindOf, type Report } from "../host/Reporter.js"
 import { type Counters, UNCOUNTED } from "../sinks/Counters.js"
-import type { Shortcut } from "../sinks/Sink.js"
-import type { RunningStream } from "./RunningStream.js"
+import type { Sink, SinkContext } from "../sinks/Sink.js"
+import type { Backlog } from "./Backlog.js"
 
 /** Learns whether a pipeline took a record, which is later than the call if the stream is still being set up. */
-export interface Ticket {
+export interface Receipt {
   taken: boolean
+}
+
+/** The state that all pipelines of one stream share. */
+export interface PipelineTarget extends SinkContext {
+  readonly counters: Counters
+  readonly backlog: Backlog
+  /** Counts a record that found the backlog full. */
+  overflowed(): void
 }
 
 const hidesByKeyAlone = (step: Step | undefined): step is Rules =>
   typeof step === "object" && step.path === undefined && step.text === undefined && step.bytes === undefined
 
-/** Neighbours that hide by key become one step, and so one walk. */
+/** Neighbours that hide by key become one step, and so one traversal. */
 const merged = (steps: ReadonlyArray<Step>): ReadonlyArray<Step> => {
   const result: Array<Step> = []
   for (const step of steps) {
@@ -33,57 +41,65 @@ const merged = (steps: ReadonlyArray<Step>): ReadonlyArray<Step> => {
 export class StreamPipeline {
   readonly counters: Counters
   private readonly rank: number
+  /** Undefined for a stream whose set-up failed, which drops what it gets. */
+  private sink: Sink | undefined = undefined
   private filters: ReadonlyArray<Predicate> = []
   /** Undefined while a transformer is missing: nothing may get out without it. */
   private steps: ReadonlyArray<Step> | undefined = undefined
-  /** The last step, if the shortcut applies it while it encodes. It is not among `steps`. */
+  /** The last step, if the encoder applies it. It is not among `steps`. */
   private fused: ReadonlyArray<Step> = []
-  private shortcut: Shortcut | undefined = undefined
+  private encoder: JsonEncoder | undefined = undefined
 
   constructor(
-    readonly output: RunningStream,
+    readonly target: PipelineTarget,
     private readonly report: Report
   ) {
-    this.counters = output.counters
-    this.rank = output.stream.level === undefined ? 0 : Level.rank(output.stream.level)
+    this.counters = target.counters
+    this.rank = target.stream.level === undefined ? 0 : Level.rank(target.stream.level)
   }
 
-  /** Called once, when the output and all of the parts are set up. */
-  compile(filters: ReadonlyArray<Predicate>, all: ReadonlyArray<Step> | undefined): void {
+  /** Called once, when the sink and all of the parts are set up. */
+  compile(sink: Sink | undefined, filters: ReadonlyArray<Predicate>, all: ReadonlyArray<Step> | undefined): void {
+    this.sink = sink
     this.filters = filters
     if (all === undefined) return
+    const { formatter, host, stream } = this.target
     const steps = merged(all)
     const last = steps.at(-1)
     const redaction = hidesByKeyAlone(last) ? last : undefined
-    this.shortcut = this.output.shortcut(redaction)
-    this.fused = this.shortcut !== undefined && redaction !== undefined ? [redaction] : []
+    if (sink?.encode && formatter.isDefaultJson && stream.framing === "newline" && host.observe === undefined) {
+      this.encoder = new JsonEncoder(formatter.limits, redaction)
+      if (redaction !== undefined) this.fused = [redaction]
+    }
     this.steps = steps.slice(0, steps.length - this.fused.length)
   }
 
-  offer(record: LogRecord, rank: number, ticket?: Ticket): void {
+  offer(record: LogRecord, rank: number, receipt?: Receipt): void {
     this.counters.offer()
     if (rank < this.rank) this.counters.settle("filtered")
-    else if (this.output.backlog === undefined) this.take(record, ticket)
-    else this.output.later(record, this.counters, (kept) => this.take(kept, ticket))
+    else if (!this.target.backlog.isHolding) this.take(record, receipt)
+    else this.whenReady(record, (kept) => this.take(kept, receipt))
   }
 
   /** The second record of a run of two, which was offered when it came. */
-  follow(first: Ticket, second: LogRecord): void {
-    this.output.later(second, this.counters, (kept) =>
-      first.taken ? this.take(kept) : this.counters.settle("filtered")
-    )
+  follow(first: Receipt, second: LogRecord): void {
+    this.whenReady(second, (kept) => (first.taken ? this.take(kept) : this.counters.settle("filtered")))
   }
 
   /** The summary of a run. Its annotations are transformed like any others; its message is ours. */
-  summarize(first: Ticket, summary: LogRecord): void {
-    this.output.later(summary, UNCOUNTED, (kept) => {
+  summarize(first: Receipt, summary: LogRecord): void {
+    this.target.backlog.pass(summary, (kept) => {
       const shown = first.taken && this.steps && this.transform([...this.steps, ...this.fused], kept, UNCOUNTED)
-      if (shown) this.output.write({ ...shown, msg: summary.msg }, UNCOUNTED)
+      if (shown) this.write({ ...shown, msg: summary.msg }, UNCOUNTED)
     })
   }
 
-  private take(record: LogRecord, ticket?: Ticket): void {
-    const { steps, counters } = this
+  private whenReady(record: LogRecord, resume: (record: LogRecord) => void): void {
+    if (!this.target.backlog.pass(record, resume)) this.target.overflowed()
+  }
+
+  private take(record: LogRecord, receipt?: Receipt): void {
+    const { counters, encoder, steps } = this
     const isStopped = this.filters.length > 0 && !this.passes(record)
     if (isStopped || steps === undefined) {
       counters.settle(isStopped ? "filtered" : "dropped")
@@ -91,15 +107,15 @@ export class StreamPipeline {
     }
     let shown = steps.length === 0 ? record : this.transform(steps, record, counters)
     if (shown === undefined) return
-    if (!this.shortcut?.write(shown, counters)) {
+    if (encoder === undefined || !this.sink?.encode?.(shown, encoder, counters)) {
       if (this.fused.length > 0) shown = this.transform(this.fused, shown, counters)
-      if (shown === undefined || !this.output.write(shown, counters)) return
+      if (shown === undefined || !this.write(shown, counters)) return
     }
-    if (ticket !== undefined) ticket.taken = true
+    if (receipt !== undefined) receipt.taken = true
   }
 
   private passes(record: LogRecord): boolean {
-    const stream = this.output.name
+    const stream = this.target.name
     for (const filter of this.filters) {
       try {
         if (!filter(record, stream)) return false
@@ -112,16 +128,37 @@ export class StreamPipeline {
   }
 
   private transform(steps: ReadonlyArray<Step>, record: LogRecord, counters: Counters): LogRecord | undefined {
-    const stream = this.output.name
+    const stream = this.target.name
     try {
       // A transformer that assigns to its record is not to change what the other streams get.
       const own = typeof steps[0] === "function" ? { ...record, metadata: [...record.metadata] } : record
-      return runSteps(steps, own, stream, this.output.formatter.limits)
+      return runSteps(steps, own, stream, this.target.formatter.limits)
     } catch (cause) {
       counters.settle("dropped")
       const message = `A transformer of stream "${stream}" threw ${kindOf(cause)}; the record was dropped`
       this.report({ stage: "transform", stream, cause, message })
       return undefined
     }
+  }
+
+  /** Formats the record as it is, and gives it to the sink. False if it was dropped on the way. */
+  write(record: LogRecord, counters: Counters): boolean {
+    const { sink, target } = this
+    if (sink === undefined) {
+      counters.settle("dropped")
+      return false
+    }
+    let line: string
+    try {
+      line = target.formatter.render(record, sink.wantsColor?.(record) ?? false)
+    } catch (cause) {
+      counters.settle("dropped")
+      const message = `The formatter of stream "${target.name}" threw ${kindOf(cause)}; the record was dropped`
+      target.report({ stage: "format", cause, message })
+      return false
+    }
+    target.host.observe?.(target.name, record)
+    sink.write(record, line, counters)
+    return true
   }
 }

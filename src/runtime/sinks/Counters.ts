@@ -3,8 +3,8 @@ import type { StreamStats } from "../../Handle.js"
 
 export type Outcome = "written" | "filtered" | "deduped" | "dropped"
 
-/** Told that counts changed. While it is `due` it needs no more telling. */
-export interface Watcher {
+/** Notified when counts change, except while an update is already `due`. */
+export interface ChangeListener {
   readonly due: boolean
   changed(): void
 }
@@ -19,20 +19,20 @@ export class Counters {
 
   constructor(
     readonly name: string,
-    private readonly watcher: Watcher
+    private readonly listener: ChangeListener
   ) {}
 
   offer(): void {
     this.offered++
     this.pending++
-    if (!this.watcher.due) this.watcher.changed()
+    if (!this.listener.due) this.listener.changed()
   }
 
   settle(outcome: Outcome, count = 1): void {
     this.pending -= count
     if (outcome === "written") this.written += count
     else this[outcome] += count
-    if (!this.watcher.due) this.watcher.changed()
+    if (!this.listener.due) this.listener.changed()
   }
 
   snapshot(): StreamStats {

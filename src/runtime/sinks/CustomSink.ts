@@ -1,25 +1,27 @@
 /** Writes to a custom stream. */
+
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
+import { isThenable } from "../../internal/thenable.js"
 import type { LogRecord } from "../../Record.js"
 import type { Sink as UserSink } from "../../Stream/model.js"
 import { kindOf } from "../host/Reporter.js"
-import { allOf, isThenable, run, until, type Wait } from "../host/tasks.js"
+import { allNow, whenDone } from "../host/tasks.js"
 import { type Counters, countRecords, UNCOUNTED } from "./Counters.js"
 import type { Sink, SinkContext } from "./Sink.js"
 
 /** The writes that began between two flushes, and have not settled. */
-interface Round {
+interface WriteGroup {
   open: number
   counted: number
   readonly waiting: Array<() => void>
 }
 
-const newRound = (): Round => ({ open: 0, counted: 0, waiting: [] })
+const newGroup = (): WriteGroup => ({ open: 0, counted: 0, waiting: [] })
 
 export class CustomSink implements Sink {
-  private current = newRound()
-  private readonly unsettled = new Set<Round>()
+  private current = newGroup()
+  private readonly unsettled = new Set<WriteGroup>()
   private counters: Counters = UNCOUNTED
 
   constructor(
@@ -44,16 +46,16 @@ export class CustomSink implements Sink {
   }
 
   private track(promise: Promise<unknown>, counters: Counters): void {
-    const round = this.current
+    const group = this.current
     const counted = counters === UNCOUNTED ? 0 : 1
     if (counted > 0) this.counters = counters
-    round.open++
-    round.counted += counted
-    this.unsettled.add(round)
+    group.open++
+    group.counted += counted
+    this.unsettled.add(group)
     const settle = (count: () => void): void => {
-      if (!this.unsettled.has(round)) return
-      round.counted -= counted
-      if (--round.open === 0) this.end(round)
+      if (!this.unsettled.has(group)) return
+      group.counted -= counted
+      if (--group.open === 0) this.end(group)
       count()
     }
     promise.then(
@@ -62,49 +64,47 @@ export class CustomSink implements Sink {
     )
   }
 
-  private end(round: Round): void {
-    this.unsettled.delete(round)
-    for (const done of round.waiting.splice(0)) done()
+  private end(group: WriteGroup): void {
+    this.unsettled.delete(group)
+    for (const done of group.waiting.splice(0)) done()
   }
 
-  flush(): Wait {
-    this.current = newRound()
-    return allOf([...[...this.unsettled].map((round) => until((done) => round.waiting.push(done))), this.flushSink()])
+  flush(): Effect.Effect<void> {
+    return Effect.suspend(() => {
+      this.current = newGroup()
+      const settled = [...this.unsettled].map((group) => whenDone((done) => group.waiting.push(done)))
+      return allNow([...settled, this.runUserFlush()])
+    })
   }
 
-  private flushSink(): Wait {
+  private runUserFlush(): Effect.Effect<void> {
     const { flush } = this.sink
-    const failed = (cause: unknown): void => {
+    const flushed = Effect.suspend(() => {
+      const result = typeof flush === "function" && !Effect.isEffect(flush) ? flush.call(this.sink) : flush
+      // A sink's flush needs no services.
+      if (Effect.isEffect(result)) return result as Effect.Effect<unknown, unknown>
+      return isThenable(result) ? Effect.promise(() => Promise.resolve(result)) : Effect.void
+    })
+    return Effect.map(Effect.exit(flushed), (exit) => {
+      if (exit._tag === "Success") return
+      const cause = Cause.squash(exit.cause)
       const message = `The flush of stream "${this.context.name}" threw ${kindOf(cause)}`
       this.context.report({ stage: "write", cause, message })
-    }
-    try {
-      const result = typeof flush === "function" && !Effect.isEffect(flush) ? flush.call(this.sink) : flush
-      if (Effect.isEffect(result)) {
-        // A sink's flush needs no services.
-        return run(this.context.host, result as Effect.Effect<unknown, unknown>, (exit) => {
-          if (exit._tag === "Failure") failed(Cause.squash(exit.cause))
-        })
-      }
-      if (isThenable(result)) return Promise.resolve(result).then(() => undefined, failed)
-    } catch (cause) {
-      failed(cause)
-    }
-    return undefined
+    })
   }
 
   exit(): void {
-    this.flushSink()
+    this.context.host.fork(this.runUserFlush(), () => {})
     this.abandon()
   }
 
   abandon(): void {
     let left = 0
-    for (const round of this.unsettled) {
-      left += round.counted
-      this.end(round)
+    for (const group of this.unsettled) {
+      left += group.counted
+      this.end(group)
     }
-    this.current = newRound()
+    this.current = newGroup()
     if (left === 0) return
     this.counters.settle("dropped", left)
     const message = `Stream "${this.context.name}" had not finished writing ${countRecords(left)}, counted as dropped`

@@ -16,7 +16,8 @@ export class FramedRecords implements Batch {
   count = 0
   ends: Array<number> = []
   times: Array<number> = []
-  private counters: Array<Counters> = []
+  /** The counters that each record is settled in. */
+  private owners: Array<Counters> = []
 
   constructor(private readonly usualBytes: number) {}
 
@@ -40,17 +41,17 @@ export class FramedRecords implements Batch {
     const i = this.count++
     this.ends[i] = this.length = end
     this.times[i] = time
-    this.counters[i] = counters
+    this.owners[i] = counters
   }
 
   advance(bytes: number): void {
-    const { count, ends, counters } = this
+    const { count, ends, owners } = this
     const sent = this.sent + bytes
     let i = this.first
     while (i < count && ends[i] <= sent) {
       const from = i++
-      while (i < count && ends[i] <= sent && counters[i] === counters[from]) i++
-      counters[from].settle("written", i - from)
+      while (i < count && ends[i] <= sent && owners[i] === owners[from]) i++
+      owners[from].settle("written", i - from)
     }
     this.sent = sent
     this.first = i
@@ -64,7 +65,7 @@ export class FramedRecords implements Batch {
   dropBeyond(bytes: number, isFinal: boolean): number {
     let dropped = 0
     while (this.count > this.first && this.length - this.sent > bytes) {
-      const counters = this.counters[this.count - 1]
+      const counters = this.owners[this.count - 1]
       // The oldest stays if it is half written, or is a notice of loss, which would be lost in silence.
       if (!isFinal && this.count === this.first + 1 && (this.sent > this.start || counters === UNCOUNTED)) break
       this.count--
@@ -84,12 +85,12 @@ export class FramedRecords implements Batch {
       this.resize(INITIAL_BYTES)
       this.ends = []
       this.times = []
-      this.counters = []
+      this.owners = []
     } else if (first > 0) {
       this.bytes.copyWithin(0, start, this.length)
       this.ends = this.ends.slice(first, this.count).map((end) => end - start)
       this.times = this.times.slice(first, this.count)
-      this.counters = this.counters.slice(first, this.count)
+      this.owners = this.owners.slice(first, this.count)
       this.length -= start
       this.sent -= start
       this.count -= first

@@ -1,7 +1,7 @@
 /** Copies the streams' counts into Effect Metrics, at the end of the turn in which they changed. */
 import type { MakeMetric } from "../../internal/contracts.js"
 import type { Cancel, Timers } from "../host/Host.js"
-import { Counters, type Watcher } from "./Counters.js"
+import { type ChangeListener, Counters } from "./Counters.js"
 
 const COUNTS = {
   offered: "Records that passed the logger's level and limiters",
@@ -18,7 +18,7 @@ interface Gauge {
   published: number
 }
 
-export class Metrics implements Watcher {
+export class Metrics implements ChangeListener {
   due = false
   private cancel: Cancel | undefined = undefined
   private readonly gauges = new Map<Counters, ReadonlyArray<Gauge>>()
@@ -28,7 +28,7 @@ export class Metrics implements Watcher {
     private readonly makeMetric: MakeMetric
   ) {}
 
-  makeTally(stream: string): Counters {
+  makeCounters(stream: string): Counters {
     const counters = new Counters(stream, this)
     // The keys of COUNTS are the names of the counts.
     const gauges = (Object.keys(COUNTS) as Array<Gauge["count"]>).map((count): Gauge => {

@@ -1,18 +1,27 @@
-/** The contract between the pipeline and whatever writes a stream's lines. */
+/** The contract between a stream's pipeline and whatever writes its lines. */
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { LogError } from "../../Errors.js"
-import type { Rules } from "../../encode/rules.js"
+import type { JsonEncoder } from "../../encode/json/JsonEncoder.js"
 import type { Formatter } from "../../Formatter/model.js"
 import type { LogRecord } from "../../Record.js"
 import type { Stream } from "../../Stream/model.js"
-import type { Host, Ports } from "../host/Host.js"
+import type { CallbackTracker } from "../host/CallbackTracker.js"
+import type { Host } from "../host/Host.js"
 import type { Report } from "../host/Reporter.js"
-import type { Wait } from "../host/tasks.js"
 import type { Counters } from "./Counters.js"
+
+/** What all the sinks of one runtime share. */
+export interface SinkServices {
+  readonly host: Host
+  readonly callbacks: CallbackTracker
+  /** Sends what the effect logs to this runtime. */
+  readonly withLogging: <A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>
+}
 
 export interface SinkContext {
   readonly host: Host
+  readonly services: SinkServices
   readonly name: string
   readonly stream: Stream<unknown, unknown>
   readonly formatter: Formatter
@@ -23,44 +32,36 @@ export interface SinkContext {
   announceLoss(count: number): void
 }
 
-/** Formats and writes in one go. If it returns false it has done nothing, and the record takes the plain path. */
-export interface Shortcut {
-  write(record: LogRecord, counters: Counters): boolean
-}
-
 /**
  * A record is pending in its counters when it arrives, and the sink settles it exactly once, as written or dropped.
- * No method throws for the outside memory's sake: failures go to the context's `report`.
+ * No method throws or fails for an I/O error: failures go to the context's `report`.
  */
 export interface Sink {
   write(record: LogRecord, line: string, counters: Counters): void
-  /** Writes what it can before it returns. The wait ends when all that it held at the call is settled. */
-  flush(): Wait
-  /** In place of `flush`, when time is running out. The caller bounds the wait. */
-  drain?(): Wait
-  /** No more turns of the event loop will come. */
+  /** Encodes straight into the sink's buffer. If it returns false it has done nothing, and `write` is used. */
+  encode?(record: LogRecord, encoder: JsonEncoder, counters: Counters): boolean
+  /** Of a sink that can write all that it holds without waiting. */
+  flushSync?(): void
+  /** Its Effect is run at once, and ends when all that the sink held at the call is settled. */
+  flush(): Effect.Effect<void>
+  /** Replaces `flush` at shutdown. The caller bounds the wait. */
+  drain?(): Effect.Effect<void>
+  /** No more turns of the event loop will come. Synchronous, as Node runs nothing after an exit listener. */
   exit(): void
   /** Drops what is still pending, and reports that. The sink stays usable. */
-  abandon(): void
-  /** Milliseconds that a shutdown waits for `flush`; `PATIENCE` by default. */
-  readonly patience?: number | undefined
+  abandon?(): void
+  /** Milliseconds that a shutdown waits for `drain`; `DRAIN_TIMEOUT` by default. */
+  readonly drainTimeout?: number | undefined
   /** Whether this record goes where colour is wanted. */
   wantsColor?(record: LogRecord): boolean
-  /** `redaction` hides by key alone. */
-  shortcut?(redaction: Rules | undefined): Shortcut | undefined
 }
 
 /**
- * Opens console and file streams. It is first given all the streams of one configuration, since those on one path
- * share a writer.
+ * Opens console and file streams, which differ between interpreters. It is first given all the streams of one
+ * configuration, since those on one path share a writer. It is apart from `Host` so that a browser bundles no files.
  */
-export type Locals = (
+export type OpenSinks = (
   all: ReadonlyArray<SinkContext>
 ) => (one: SinkContext) => Effect.Effect<Sink, LogError, Scope.Scope>
 
-/** All that an interpreter supplies. */
-export interface Platform extends Ports {
-  readonly locals: Locals
-}
-
-export const PATIENCE = 5000
+export const DRAIN_TIMEOUT = 5000

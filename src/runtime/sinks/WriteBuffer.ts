@@ -1,4 +1,4 @@
-/** When a buffer is written, and what happens to it while its target refuses. */
+/** Decides when buffered records are written, and holds or drops them while writes fail. */
 
 import { type Framing, frame, roomFor } from "../../internal/framing.js"
 import type { Target } from "../file/Batch.js"
@@ -12,9 +12,10 @@ export interface BufferSettings {
   readonly bufferSize: number
   /** Undefined flushes at the end of the turn. */
   readonly flushEvery: number | undefined
-  /** Bytes held while the target refuses. */
+  /** Bytes held while writes fail. */
   readonly maxPending: number
   readonly framing: Framing
+  readonly wantsColor: boolean
   /** What the target is called in messages, and its path if it has one. */
   readonly label: string
   readonly path: string | undefined
@@ -23,41 +24,41 @@ export interface BufferSettings {
 const FIRST_RETRY_MILLIS = 50
 const LAST_RETRY_MILLIS = 1000
 /** Characters of the lines that were logged from inside the record being encoded. */
-const MAX_LATE = 8 * 1024 * 1024
+const MAX_DEFERRED = 8 * 1024 * 1024
 
 export class WriteBuffer {
-  readonly lines: FramedRecords
+  readonly records: FramedRecords
   /** An encoder or the target is at work in the buffer, and has called a getter or a handler that logs. */
   isBusy = false
-  private late: Array<() => void> = []
-  private lateSize = 0
+  private deferred: Array<() => void> = []
+  private deferredSize = 0
   private bufferSize: number
   /** The length of the buffer at which it is written. */
   private flushAt: number
   private cancel: Cancel | undefined = undefined
-  /** Zero while the target takes what it is given. */
+  /** Zero while writes succeed. */
   private retryMillis = 0
   /** Records dropped since the last notice of it. */
   private lost = 0
   private state: "open" | "exiting" | "closed" = "open"
 
   constructor(
-    private readonly target: Target,
-    private readonly settings: BufferSettings,
+    private readonly target: Target & { exit?(): void },
+    readonly settings: BufferSettings,
     private readonly context: SinkContext
   ) {
-    this.lines = new FramedRecords(settings.bufferSize)
+    this.records = new FramedRecords(settings.bufferSize)
     this.flushAt = this.bufferSize = settings.bufferSize
   }
 
   append(line: string, lineEnd: string, time: number, counters: Counters, isUrgent: boolean): void {
-    const { lines } = this
+    const { records } = this
     if (!this.isBusy) {
-      lines.reserve(roomFor(line))
-      this.commit(frame(line, this.settings.framing, lineEnd, lines.bytes, lines.length), time, counters, isUrgent)
-    } else if (this.lateSize < MAX_LATE) {
-      this.lateSize += line.length + 64
-      this.late.push(() => this.append(line, lineEnd, time, counters, isUrgent))
+      records.reserve(roomFor(line))
+      this.commit(frame(line, this.settings.framing, lineEnd, records.bytes, records.length), time, counters, isUrgent)
+    } else if (this.deferredSize < MAX_DEFERRED) {
+      this.deferredSize += line.length + 64
+      this.deferred.push(() => this.append(line, lineEnd, time, counters, isUrgent))
     } else {
       counters.settle("dropped")
       this.lost++
@@ -66,20 +67,20 @@ export class WriteBuffer {
 
   /** Takes the record that was put into the buffer up to `end`. */
   commit(end: number, time: number, counters: Counters, isUrgent: boolean): void {
-    this.lines.push(end, time, counters)
+    this.records.push(end, time, counters)
     if (end >= this.flushAt || isUrgent) this.flush()
     else if (this.cancel === undefined) this.schedule(this.settings.flushEvery)
   }
 
   /** Does what had to wait while the buffer was busy. */
-  catchUp(): void {
-    if (this.late.length === 0) return
-    this.lateSize = 0
-    for (const job of this.late.splice(0)) job()
+  runDeferred(): void {
+    if (this.deferred.length === 0) return
+    this.deferredSize = 0
+    for (const job of this.deferred.splice(0)) job()
   }
 
   private schedule(millis: number | undefined): void {
-    const { timers } = this.context.host.ports
+    const { timers } = this.context.host
     const due = (): void => {
       this.cancel = undefined
       this.flush()
@@ -94,27 +95,27 @@ export class WriteBuffer {
 
   flush(): void {
     if (this.isBusy) {
-      if (this.lateSize++ < MAX_LATE) this.late.push(() => this.flush())
+      if (this.deferredSize++ < MAX_DEFERRED) this.deferred.push(() => this.flush())
       return
     }
-    if (this.lines.count === 0) return
-    let fault: { readonly cause: unknown } | undefined
+    if (this.records.count === 0) return
+    let failure: { readonly cause: unknown } | undefined
     this.isBusy = true
     try {
       if (this.state === "closed") throw new Error("it is closed")
-      this.target.write(this.lines)
+      this.target.write(this.records)
     } catch (cause) {
-      fault = { cause }
+      failure = { cause }
     } finally {
       this.isBusy = false
     }
-    if (fault === undefined) this.succeeded()
-    else this.failed(fault.cause)
-    this.catchUp()
+    if (failure === undefined) this.succeeded()
+    else this.failed(failure.cause)
+    this.runDeferred()
   }
 
   private succeeded(): void {
-    this.lines.compact()
+    this.records.compact()
     this.flushAt = this.bufferSize
     if (this.retryMillis > 0) this.unschedule()
     this.retryMillis = 0
@@ -129,40 +130,45 @@ export class WriteBuffer {
   }
 
   private failed(cause: unknown): void {
-    const { lines, settings } = this
+    const { records, settings } = this
     const isFinal = this.state !== "open"
     const wasLosing = this.lost > 0
     const wasFailing = this.retryMillis > 0
-    const dropped = lines.dropBeyond(isFinal ? 0 : settings.maxPending, isFinal)
+    const dropped = records.dropBeyond(isFinal ? 0 : settings.maxPending, isFinal)
     this.lost += dropped
-    lines.compact()
+    records.compact()
     // A process that never yields runs no timer, so the bytes that come in bring on the next try too.
-    this.flushAt = Math.min(lines.length + this.bufferSize, settings.maxPending + 1)
+    this.flushAt = Math.min(records.length + this.bufferSize, settings.maxPending + 1)
     if (!wasFailing) this.unschedule()
     if (this.cancel === undefined) {
       this.retryMillis = Math.min(Math.max(this.retryMillis * 2, FIRST_RETRY_MILLIS), LAST_RETRY_MILLIS)
-      if (lines.count > 0) this.schedule(this.retryMillis)
+      if (records.count > 0) this.schedule(this.retryMillis)
     }
-    const fate = isFinal
+    const consequence = isFinal
       ? `${countRecords(this.lost)} lost`
       : dropped > 0
         ? "records are dropped until it works again"
         : "records are held back until it works again"
     if (wasFailing && (dropped === 0 || (wasLosing && !isFinal))) return
-    const message = `Cannot write to ${settings.label} (${messageOf(cause)}); ${fate}`
+    const message = `Cannot write to ${settings.label} (${messageOf(cause)}); ${consequence}`
     this.context.report({ stage: isFinal ? "close" : "write", path: settings.path, cause, message })
   }
 
-  /** The last chance for what is held. After `"exiting"` each record is written at once. */
+  exit(): void {
+    this.end("exiting")
+    this.target.exit?.()
+  }
+
+  /** The last try for what is held. After `"exiting"` each record is written at once. */
   end(state: "exiting" | "closed"): void {
     if (this.state === "closed") return
     // An exit from inside a getter never returns to the encoder.
     this.isBusy = false
-    this.catchUp()
+    this.runDeferred()
     this.state = "exiting"
     this.flushAt = this.bufferSize = 0
     // With nothing held, the notice of loss is the only way to find out whether the target works again.
-    if (this.lost > 0 && this.lines.count === 0) this.announce()
+    if (this.lost > 0 && this.records.count === 0) this.announce()
     this.flush()
     this.state = state
     this.unschedule()

@@ -3,8 +3,8 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { framed } from "../../internal/framing.js"
 import { type Batch, sendUpTo } from "../file/Batch.js"
-import type { Ports } from "../host/Host.js"
-import { BufferedSink, type Destination } from "./BufferedSink.js"
+import type { Host } from "../host/Host.js"
+import { BufferedSink } from "./BufferedSink.js"
 import type { Sink, SinkContext } from "./Sink.js"
 import { WriteBuffer } from "./WriteBuffer.js"
 
@@ -19,7 +19,7 @@ export interface ConsolePort {
 }
 
 /** As Node has it: `FORCE_COLOR` beats `NO_COLOR`. */
-export const wantsColor = (env: Ports["env"], isTerminal: () => boolean): boolean => {
+export const wantsColor = (env: Host["env"], isTerminal: () => boolean): boolean => {
   const force = env("FORCE_COLOR")
   if (force !== undefined) return force !== "0" && force !== "false"
   return !env("NO_COLOR") && env("TERM") !== "dumb" && isTerminal()
@@ -33,7 +33,7 @@ export const openConsole = (
   flushEvery?: number
 ): Effect.Effect<Sink, never, Scope.Scope> => {
   const { formatter, host, stream } = context
-  const door = (label: Standard): Effect.Effect<Destination, never, Scope.Scope> => {
+  const open = (label: Standard): Effect.Effect<WriteBuffer, never, Scope.Scope> => {
     const put = (bytes: Uint8Array, offset: number, length: number): number => port.write(label, bytes, offset, length)
     let preamble =
       formatter.preamble === undefined
@@ -48,12 +48,12 @@ export const openConsole = (
     return Effect.acquireRelease(
       Effect.sync(() => {
         port.prepare?.(label)
-        const color = wantsColor(host.ports.env, () => port.isTerminal(label))
-        return { buffer: new WriteBuffer({ write }, settings, context), wantsColor: color }
+        const color = wantsColor(host.env, () => port.isTerminal(label))
+        return new WriteBuffer({ write }, { ...settings, wantsColor: color }, context)
       }),
-      ({ buffer }) => Effect.sync(() => buffer.end("closed"))
+      (buffer) => Effect.sync(() => buffer.end("closed"))
     )
   }
-  if (to !== "split") return Effect.map(door(to), (only) => new BufferedSink(context, only))
-  return Effect.map(Effect.all([door("stdout"), door("stderr")]), ([out, err]) => new BufferedSink(context, out, err))
+  if (to !== "split") return Effect.map(open(to), (only) => new BufferedSink(context, only))
+  return Effect.map(Effect.all([open("stdout"), open("stderr")]), ([out, err]) => new BufferedSink(context, out, err))
 }

@@ -10,10 +10,9 @@ import type { Disk, Location } from "../file/Disk.js"
 import { LogFile } from "../file/LogFile.js"
 import { parseBackup } from "../file/names.js"
 import { messageOf } from "../host/Reporter.js"
-import { toEffect } from "../host/tasks.js"
-import { BufferedSink, type Destination } from "./BufferedSink.js"
+import { BufferedSink } from "./BufferedSink.js"
 import { type ConsolePort, openConsole } from "./console.js"
-import type { Locals, Sink, SinkContext } from "./Sink.js"
+import type { OpenSinks, Sink, SinkContext } from "./Sink.js"
 import { WriteBuffer } from "./WriteBuffer.js"
 
 const BUFFER_SIZE = 8192
@@ -28,7 +27,7 @@ interface FileStream {
   readonly location: Location
 }
 
-const refuse = (stream: FileStream, why: string, cause?: unknown): LogError =>
+const openError = (stream: FileStream, why: string, cause?: unknown): LogError =>
   new LogError({
     stage: "open",
     stream: stream.context.name,
@@ -38,35 +37,35 @@ const refuse = (stream: FileStream, why: string, cause?: unknown): LogError =>
   })
 
 /** Each option from the stream that gives it. Throws if two give different ones. */
-const agreed = (first: FileStream, sharers: ReadonlyArray<FileStream>): FileSettings => {
+const mergeSettings = (first: FileStream, sharers: ReadonlyArray<FileStream>): FileSettings => {
   const merged: { [option: string]: unknown } = {}
   for (const { context, settings } of sharers) {
     for (const [option, value] of Object.entries({ ...settings, framing: context.stream.framing })) {
       if (value === undefined) continue
       merged[option] ??= value
       if (JSON.stringify(merged[option]) === JSON.stringify(value)) continue
-      throw refuse(first, `streams on one path share one writer, and these differ in ${option}`)
+      throw openError(first, `streams on one path share one writer, and these differ in ${option}`)
     }
   }
   return merged
 }
 
-const checkNeighbours = (stream: FileStream, all: ReadonlyArray<FileStream>): void => {
+const checkBackupNames = (stream: FileStream, all: ReadonlyArray<FileStream>): void => {
   const { folder, name } = stream.location.real
   for (const { location, path, settings } of all) {
     if (settings.rotation !== undefined && location.real.folder === folder && parseBackup(location.real.name, name)) {
-      throw refuse(stream, `that is the name of a backup of ${path}`)
+      throw openError(stream, `that is the name of a backup of ${path}`)
     }
   }
 }
 
-/** Throws. `isReopened` is for a path that this runtime has written to, which its mode must not erase or refuse. */
+/** Throws. `isReopened` is for a path that this runtime has written to, which its mode must not erase or openError. */
 const openFile = (
   disk: Disk,
   stream: FileStream,
   settings: FileSettings,
   isReopened: boolean
-): Destination & { readonly file: LogFile } => {
+): { readonly file: LogFile; readonly buffer: WriteBuffer } => {
   const { context, location, path } = stream
   const {
     formatter,
@@ -75,7 +74,7 @@ const openFile = (
   } = context
   const lineEnd = formatter.lineEnd ?? "\n"
   const file = new LogFile(disk, {
-    // Rotating a link would set the link aside and leave its file.
+    // Rotating a link would rename the link and leave its file.
     place: settings.rotation === undefined ? location : location.followed,
     rotation: settings.rotation,
     retention: settings.retention ?? Retention.files(BACKUPS),
@@ -91,12 +90,16 @@ const openFile = (
   })
   file.open(isReopened ? "append" : (settings.mode ?? "append"))
   const { bufferSize = BUFFER_SIZE, flushEvery, maxPending = MAX_PENDING } = settings
-  const buffer = new WriteBuffer(file, { bufferSize, flushEvery, maxPending, framing, label: path, path }, context)
-  return { file, buffer, wantsColor: false, onExit: () => file.exit() }
+  const buffer = new WriteBuffer(
+    file,
+    { bufferSize, flushEvery, maxPending, framing, label: path, path, wantsColor: false },
+    context
+  )
+  return { file, buffer }
 }
 
 /** One for each runtime. */
-export const makeLocals = (consolePort: ConsolePort, disk: Disk): Locals => {
+export const localSinks = (consolePort: ConsolePort, disk: Disk): OpenSinks => {
   const opened = new BoundedMap<string, true>(1024)
   return (contexts) => {
     const files = contexts.flatMap((context): Array<FileStream> => {
@@ -106,33 +109,35 @@ export const makeLocals = (consolePort: ConsolePort, disk: Disk): Locals => {
         { context, path: destination.path, settings: destination.settings, location: disk.locate(destination.path) }
       ]
     })
-    const doors = new Map<string, Destination>()
+    const buffers = new Map<string, WriteBuffer>()
     const keyOf = ({ location: { real } }: FileStream): string => `${real.folder}/${real.name}`
 
-    const doorOf = (stream: FileStream): Effect.Effect<Destination, LogError, Scope.Scope> => {
+    const bufferOf = (stream: FileStream): Effect.Effect<WriteBuffer, LogError, Scope.Scope> => {
       const key = keyOf(stream)
-      const known = doors.get(key)
+      const known = buffers.get(key)
       if (known !== undefined) return Effect.succeed(known)
       const open = Effect.try({
         try: () => {
-          for (const file of files) checkNeighbours(file, files)
-          const settings = agreed(
+          for (const file of files) checkBackupNames(file, files)
+          const settings = mergeSettings(
             stream,
             files.filter((other) => keyOf(other) === key)
           )
-          const door = openFile(disk, stream, settings, opened.get(key) ?? false)
-          doors.set(key, door)
+          const writer = openFile(disk, stream, settings, opened.get(key) ?? false)
+          buffers.set(key, writer.buffer)
           opened.set(key, true)
-          return door
+          return writer
         },
-        catch: (cause) => (cause instanceof LogError ? cause : refuse(stream, messageOf(cause), cause))
+        catch: (cause) => (cause instanceof LogError ? cause : openError(stream, messageOf(cause), cause))
       })
-      return Effect.acquireRelease(open, ({ file, buffer }) =>
-        toEffect(() => {
+      const acquired = Effect.acquireRelease(open, ({ buffer, file }) =>
+        Effect.suspend(() => {
           buffer.end("closed")
-          return file.close()
+          const compressing = file.close()
+          return compressing === undefined ? Effect.void : Effect.promise(() => compressing)
         })
       )
+      return Effect.map(acquired, ({ buffer }) => buffer)
     }
 
     return (context) =>
@@ -146,7 +151,7 @@ export const makeLocals = (consolePort: ConsolePort, disk: Disk): Locals => {
         if (stream.location.standard !== undefined) {
           return openConsole(consolePort, context, stream.location.standard, bufferSize, flushEvery)
         }
-        return Effect.map(doorOf(stream), (door) => new BufferedSink(context, door))
+        return Effect.map(bufferOf(stream), (buffer) => new BufferedSink(context, buffer))
       })
   }
 }

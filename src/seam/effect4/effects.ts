@@ -1,10 +1,12 @@
 /** Effect 4's ways to run effects, tell the time and make services. */
+
 import * as Cause from "effect/Cause"
 import type * as Clock from "effect/Clock"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Layer from "effect/Layer"
+import * as Scheduler from "effect/Scheduler"
 import type * as Scope from "effect/Scope"
 import type { Fork, Time } from "../internal/contracts.js"
 
@@ -29,6 +31,10 @@ export const defaultFork: Fork = /* @__PURE__ */ forkWith(/* @__PURE__ */ Contex
 
 /** Forks with the services and settings of the fiber that runs this. */
 export const currentFork: Effect.Effect<Fork> = /* @__PURE__ */ Effect.map(Effect.context<never>(), forkWith)
+
+/** The effect and its children give way to other fibers only when they wait. */
+export const withoutYielding = <A>(effect: Effect.Effect<A>): Effect.Effect<A> =>
+  Effect.provideService(effect, Scheduler.PreventSchedulerYield, true)
 
 /** The services of the fiber that is running now, if one is. */
 export const runningContext = (): Context.Context<never> | undefined => Fiber.getCurrent()?.context

@@ -6,7 +6,7 @@ import { WebLogging } from "logwright/web"
 import { afterEach, vi } from "vitest"
 import { bare, loggerOf } from "../../support/harness.js"
 
-// checks/web.test.mjs does the same in a real browser.
+// test/package/web.test.mjs does the same in a real browser.
 afterEach(() => {
   vi.restoreAllMocks()
   vi.unstubAllGlobals()

@@ -4,7 +4,7 @@ import fc from "fast-check"
 import { Log, Logger, Retention, Rotation } from "logwright"
 import { NodeLogging } from "logwright/node"
 import { TestLogging } from "logwright/testing"
-import { nodeHost } from "../../../src/interpreters/node/host.js"
+import { nodeHost, nodeSinks } from "../../../src/interpreters/node/host.js"
 import { MemoryDisk } from "../../../src/interpreters/testing/MemoryDisk.js"
 import { openLogging } from "../../../src/runtime/entry/open.js"
 import { oldestFirst, parseBackup } from "../../../src/runtime/file/names.js"
@@ -35,9 +35,9 @@ const start = (options, plan = [], memory = new MemoryDisk(Date.now)) => {
         call(name, args)
   })
   const soon = (run) => world.timers.add(run) && (() => world.timers.delete(run))
-  const ports = { ...nodeHost(false, disk), timers: { soon, after: (_, run) => soon(run) }, watch: () => () => {} }
+  const host = { ...nodeHost(false), timers: { soon, after: (_, run) => soon(run) }, watchExit: () => () => {} }
   const logger = Logger.onError(fileLogger("logs/a", options), () => {})
-  return Object.assign(world, { log: openLogging([logger], ports, undefined) })
+  return Object.assign(world, { log: openLogging([logger], host, nodeSinks(disk)) })
 }
 
 const tick = ({ timers }) => {

@@ -1,31 +1,32 @@
 /** A batched stream: what is queued, when a batch is due, and how its records are counted. */
+import * as Effect from "effect/Effect"
 import type { LogRecord } from "../../../Record.js"
 import type { BatchSettings, Packed, SendFailure, Shipper } from "../../../Stream/shipper.js"
 import type { Cancel } from "../../host/Host.js"
 import { kindOf, type Problem } from "../../host/Reporter.js"
-import { until, type Wait, within } from "../../host/tasks.js"
+import { endsWithin, whenDone } from "../../host/tasks.js"
 import { type Counters, countRecords, UNCOUNTED } from "../Counters.js"
 import type { Sink, SinkContext } from "../Sink.js"
 import { Delivery } from "./Delivery.js"
 import { type Entry, Queue } from "./Queue.js"
-import { attemptOf, isInsideSend } from "./send.js"
+import { attemptOf } from "./send.js"
 
 /** Of the queue's bound, so that it bounds the number of very short records too. */
 const LEAST_WEIGHT = 64
 
-interface Flight {
+interface InFlight {
   readonly entries: ReadonlyArray<Entry>
   readonly weight: number
   readonly delivery: Delivery
 }
 
 export class BatchSink implements Sink {
-  readonly patience: number
+  readonly drainTimeout: number
   private readonly queue = new Queue()
-  private flight: Flight | undefined = undefined
+  private inFlight: InFlight | undefined = undefined
   /** The order of the newest entry. */
   private newest = 0
-  /** Later entries are echoes, logged by a send or a failure's handler. They start no batch, or it would never end. */
+  /** Later entries are re-entrant, logged by a send or an error handler. They start no batch, or it would never end. */
   private wantedUpTo = 0
   /** Entries up to this one go without waiting for a full batch. */
   private dueUpTo = 0
@@ -36,7 +37,7 @@ export class BatchSink implements Sink {
   private lost = 0
   /** What has been reported since the last batch that got through. */
   private readonly reported = new Set<"overflow" | "retry">()
-  private isPumping = false
+  private isSending = false
   private hasExited = false
 
   constructor(
@@ -44,7 +45,7 @@ export class BatchSink implements Sink {
     private readonly settings: BatchSettings,
     private readonly context: SinkContext
   ) {
-    this.patience = settings.drainTimeout
+    this.drainTimeout = settings.drainTimeout
   }
 
   write(record: LogRecord, line: string, counters: Counters): void {
@@ -58,26 +59,26 @@ export class BatchSink implements Sink {
     }
     const { bytes, item } = packed
     const weight = Math.max(bytes, packed.weight ?? 0, LEAST_WEIGHT)
-    const { host } = this.context
-    const isEcho = host.aside.role !== undefined || isInsideSend(host)
-    // The loss of an echo brings no notice, which would start a batch.
-    const standsFor = counters === UNCOUNTED ? this.lostToTell(record) : isEcho ? 0 : 1
-    this.admit({ order: ++this.newest, item, bytes, weight, counters, standsFor })
+    const { callbacks } = this.context.services
+    const isReentrant = callbacks.current !== undefined || callbacks.isInsideSend
+    // The loss of a re-entrant record brings no notice, which would start a batch.
+    const losses = counters === UNCOUNTED ? this.lossesIn(record) : isReentrant ? 0 : 1
+    this.enqueue({ order: ++this.newest, item, bytes, weight, counters, losses })
     if (this.hasExited) this.abandon()
-    else if (!isEcho) this.arm()
+    else if (!isReentrant) this.schedule()
   }
 
   /** Of one of the runtime's own records. */
-  private lostToTell({ metadata: [figures] }: LogRecord): number {
+  private lossesIn({ metadata: [figures] }: LogRecord): number {
     return typeof figures === "object" && figures !== null && "dropped" in figures ? Number(figures.dropped) : 0
   }
 
-  private admit(entry: Entry): void {
+  private enqueue(entry: Entry): void {
     const { queue, settings } = this
-    const room = settings.maxPending - (this.flight?.weight ?? 0) - entry.weight
+    const room = settings.maxPending - (this.inFlight?.weight ?? 0) - entry.weight
     let dropped = 0
     // There is at most one notice for each batch that gets through.
-    const isNotice = entry.counters === UNCOUNTED && entry.standsFor > 0
+    const isNotice = entry.counters === UNCOUNTED && entry.losses > 0
     if (!isNotice && settings.overflow === "dropOldest" && room >= 0) {
       while (queue.weight > room) dropped += this.drop(queue.take(1, 0))
     }
@@ -93,9 +94,9 @@ export class BatchSink implements Sink {
   /** Returns how many counted records that was. */
   private drop(entries: ReadonlyArray<Entry>): number {
     let counted = 0
-    for (const { standsFor, counters } of entries) {
+    for (const { losses, counters } of entries) {
       counters.settle("dropped")
-      this.lost += standsFor
+      this.lost += losses
       if (counters !== UNCOUNTED) counted++
     }
     return counted
@@ -109,8 +110,8 @@ export class BatchSink implements Sink {
   }
 
   /** No send starts inside a log call. */
-  private arm(): void {
-    const { timers } = this.context.host.ports
+  private schedule(): void {
+    const { timers } = this.context.host
     const { flushEvery } = this.settings
     this.wantedUpTo = this.newest
     if (flushEvery === 0) this.dueUpTo = this.newest
@@ -118,59 +119,59 @@ export class BatchSink implements Sink {
       this.stopTimer ??= timers.after(flushEvery, () => {
         this.stopTimer = undefined
         this.dueUpTo = Math.max(this.dueUpTo, this.wantedUpTo)
-        this.pump()
+        this.sendDue()
       })
     }
-    if (this.flight !== undefined || (flushEvery > 0 && !this.isFull)) return
+    if (this.inFlight !== undefined || (flushEvery > 0 && !this.isFull)) return
     this.stopSoon ??= timers.soon(() => {
       this.stopSoon = undefined
-      this.pump()
+      this.sendDue()
     })
   }
 
   /** A loop, as a send may end before it returns. */
-  private pump(): void {
-    if (this.isPumping) return
-    this.isPumping = true
-    while (this.flight === undefined && this.queue.oldest !== undefined) {
+  private sendDue(): void {
+    if (this.isSending) return
+    this.isSending = true
+    while (this.inFlight === undefined && this.queue.oldest !== undefined) {
       if (this.queue.oldest.order > Math.max(this.dueUpTo, this.isFull ? this.wantedUpTo : 0)) break
-      this.launch(this.queue.take(this.settings.maxRecords, this.settings.maxBytes))
+      this.send(this.queue.take(this.settings.maxRecords, this.settings.maxBytes))
     }
-    this.isPumping = false
+    this.isSending = false
     if (this.queue.length === 0) {
       this.stopTimer?.()
       this.stopSoon?.()
       this.stopTimer = this.stopSoon = undefined
     }
-    const oldest = (this.flight?.entries[0] ?? this.queue.oldest)?.order ?? Infinity
+    const oldest = (this.inFlight?.entries[0] ?? this.queue.oldest)?.order ?? Infinity
     const served = this.waiting.filter(({ upTo }) => upTo < oldest)
     this.waiting = this.waiting.slice(served.length)
     for (const { done } of served) done()
   }
 
-  private launch(entries: ReadonlyArray<Entry>): void {
+  private send(entries: ReadonlyArray<Entry>): void {
     const { retry, timeout } = this.settings
     const items = entries.map(({ item }) => item)
     const delivery = new Delivery(
       this.context.host,
       { retry, timeout: this.shipper.timeout ?? timeout },
       {
-        attempt: attemptOf(this.context.host, this.shipper, items),
+        attempt: attemptOf(this.context.services, this.shipper, items),
         retrying: ({ details: { cause }, message }) =>
           this.reportOnce("retry", {
             stage: "write",
             cause,
             message: `could not send (${message}); it will try again`
           }),
-        ended: (failure) => this.land(entries, failure)
+        ended: (failure) => this.settle(entries, failure)
       }
     )
-    this.flight = { entries, weight: entries.reduce((sum, { weight }) => sum + weight, 0), delivery }
+    this.inFlight = { entries, weight: entries.reduce((sum, { weight }) => sum + weight, 0), delivery }
     delivery.start()
   }
 
-  private land(entries: ReadonlyArray<Entry>, failure: SendFailure | undefined): void {
-    this.flight = undefined
+  private settle(entries: ReadonlyArray<Entry>, failure: SendFailure | undefined): void {
+    this.inFlight = undefined
     const delivered = failure === undefined ? entries.length : (failure.details.delivered ?? 0)
     for (const { counters } of entries.slice(0, delivered)) counters.settle("written")
     if (failure !== undefined) {
@@ -180,14 +181,14 @@ export class BatchSink implements Sink {
       this.reported.clear()
       if (this.lost > 0) this.announce()
     }
-    this.pump()
+    this.sendDue()
   }
 
   private announce(): void {
     const { lost } = this
     this.lost = 0
     this.context.announceLoss(lost)
-    // Whoever waits for the records waits for the word on those that are missing.
+    // Whoever waits for the records waits for the notice of those that were lost.
     this.waiting = this.waiting.map(({ done, upTo }) => ({ done, upTo: upTo === this.newest - 1 ? this.newest : upTo }))
     this.dueUpTo = this.newest
   }
@@ -202,38 +203,45 @@ export class BatchSink implements Sink {
     this.report(problem)
   }
 
-  private sendAll(): Wait {
+  private sendAll(done: () => void): void {
     this.dueUpTo = this.newest
-    return until((done) => {
-      this.waiting.push({ upTo: this.newest, done })
-      this.pump()
-    })
+    this.waiting.push({ upTo: this.newest, done })
+    this.sendDue()
   }
 
-  flush(): Wait {
+  flush(): Effect.Effect<void> {
     // From inside a send it would wait for itself.
-    if (isInsideSend(this.context.host)) return undefined
-    return within(this.context.host, this.settings.flushTimeout, this.sendAll())
+    if (this.context.services.callbacks.isInsideSend) return Effect.void
+    return Effect.asVoid(
+      endsWithin(
+        this.settings.flushTimeout,
+        whenDone((done) => this.sendAll(done))
+      )
+    )
   }
 
-  drain(): Wait {
-    this.flight?.delivery.hurry()
-    return this.sendAll()
+  private sendAllNow(done: () => void): void {
+    this.inFlight?.delivery.retryNow()
+    this.sendAll(done)
+  }
+
+  drain(): Effect.Effect<void> {
+    return whenDone((done) => this.sendAllNow(done))
   }
 
   exit(): void {
     // A send that needs no waiting still gets through.
-    if (!this.hasExited) this.drain()
+    if (!this.hasExited) this.sendAllNow(() => {})
     this.hasExited = true
     this.abandon()
   }
 
   abandon(): void {
-    const { flight } = this
-    this.flight = undefined
-    flight?.delivery.cancel()
-    const left = this.drop([...(flight?.entries ?? []), ...this.queue.take(Infinity, Infinity)])
-    this.pump()
+    const { inFlight } = this
+    this.inFlight = undefined
+    inFlight?.delivery.cancel()
+    const left = this.drop([...(inFlight?.entries ?? []), ...this.queue.take(Infinity, Infinity)])
+    this.sendDue()
     if (left === 0) return
     this.report({ stage: "close", message: `had not delivered ${countRecords(left)}, counted as dropped` })
   }

@@ -1,4 +1,4 @@
-/** The tries for one batch. Its timers are the ports', so that a collector that is down keeps no process alive. */
+/** The tries for one batch. Its timers are the host's, so that a collector that is down keeps no process alive. */
 import type * as Effect from "effect/Effect"
 import type { NextDelay } from "../../../internal/contracts.js"
 import { type BatchSettings, SendFailure } from "../../../Stream/shipper.js"
@@ -39,7 +39,7 @@ export class Delivery {
     const stopTimer =
       timeout === undefined
         ? undefined
-        : this.host.ports.timers.after(timeout, () => {
+        : this.host.timers.after(timeout, () => {
             this.cancel()
             this.failed(new SendFailure(`no answer in ${timeout}ms`))
           })
@@ -86,13 +86,13 @@ export class Delivery {
 
   private pause(millis: number, failure: SendFailure): void {
     const asked = Math.min(failure.details.retryAfter ?? 0, LONGEST_RETRY_AFTER)
-    const stop = this.host.ports.timers.after(Math.max(millis, asked), () => this.start())
+    const stop = this.host.timers.after(Math.max(millis, asked), () => this.start())
     this.state = { _tag: "Pausing", stop, wasAsked: asked > 0 }
     this.hooks.retrying(failure)
   }
 
   /** Cuts a pause short, unless the other side asked for it. */
-  hurry(): void {
+  retryNow(): void {
     if (this.state._tag !== "Pausing" || this.state.wasAsked) return
     this.cancel()
     this.start()

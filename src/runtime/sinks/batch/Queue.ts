@@ -1,4 +1,4 @@
-/** The records of a batched stream that wait their turn, oldest first. */
+/** The records of a batched stream that wait to be sent, oldest first. */
 import type { Counters } from "../Counters.js"
 
 export interface Entry {
@@ -10,8 +10,8 @@ export interface Entry {
   /** What it takes of the queue's bound. */
   readonly weight: number
   readonly counters: Counters
-  /** How many records go untold if it is lost: 1 for a record, and for a notice of loss the number that it gives. */
-  readonly standsFor: number
+  /** How many records go unreported if it is lost: 1 for a record, and for a notice of loss the number that it gives. */
+  readonly losses: number
 }
 
 export class Queue {

@@ -1,0 +1,114 @@
+/** The life of one stream: its header, footer and loss notices, its flush and its drain. Records do not pass here. */
+import * as Effect from "effect/Effect"
+import { NO_ANNOTATIONS } from "../../encode/annotations.js"
+import type { Formatter } from "../../Formatter/model.js"
+import { text } from "../../Formatter/text.js"
+import type { Level } from "../../Level.js"
+import type { Stream } from "../../Stream/model.js"
+import type { ChosenLevel } from "../call/LevelSources.js"
+import type { Report } from "../host/Reporter.js"
+import { endsWithin, whenDone } from "../host/tasks.js"
+import { Backlog } from "../pipeline/Backlog.js"
+import { type PipelineTarget, StreamPipeline } from "../pipeline/StreamPipeline.js"
+import { type Counters, countRecords, UNCOUNTED } from "../sinks/Counters.js"
+import { DRAIN_TIMEOUT, type Sink, type SinkServices } from "../sinks/Sink.js"
+
+export class RunningStream implements PipelineTarget {
+  readonly name: string
+  readonly formatter: Formatter
+  readonly report: Report
+  readonly backlog = new Backlog()
+  /** For the runtime's own records, which pass no filter and no transformer. */
+  private readonly notices: StreamPipeline
+  /** Undefined until the stream is set up, and for good if that failed. */
+  private sink: Sink | undefined = undefined
+  /** Until the footer is written. */
+  private startedAt: number | undefined = undefined
+  /** Records that found the backlog full. */
+  private overflow = 0
+  private readonly waiting: Array<() => void> = []
+
+  constructor(
+    readonly services: SinkServices,
+    readonly stream: Stream<unknown, unknown>,
+    readonly counters: Counters,
+    readonly loggerName: string,
+    report: Report,
+    readonly host = services.host
+  ) {
+    this.name = counters.name
+    this.formatter = stream.formatter ?? text()
+    this.report = (problem) => report({ stream: this.name, ...problem })
+    this.notices = new StreamPipeline(this, report)
+  }
+
+  /** Writes the header, and then the records that waited. */
+  start(sink: Sink | undefined, { level, source }: ChosenLevel): void {
+    const { stream } = this
+    this.sink = sink
+    this.notices.compile(sink, [], undefined)
+    this.startedAt = this.host.time.monotonic()
+    const own = stream.level === undefined ? "" : `; this stream takes ${stream.level} and above`
+    this.backlog.release(
+      () => stream.header && this.note("Info", `Logging started at level ${level}, from ${source}${own}`)
+    )
+    if (this.overflow > 0) this.announceLoss(this.overflow)
+    for (const done of this.waiting.splice(0)) done()
+  }
+
+  overflowed(): void {
+    this.counters.settle("dropped")
+    if (this.overflow++ > 0) return
+    this.report({ stage: "write", message: `Stream "${this.name}" is slow to set up; records are being dropped` })
+  }
+
+  announceLoss(count: number): void {
+    const msg = `${countRecords(count)} of this stream ${count === 1 ? "was" : "were"} lost: ${count === 1 ? "it" : "they"} could not be written`
+    this.note("Warn", msg, { dropped: count })
+  }
+
+  private note(level: Level, msg: string, ...metadata: ReadonlyArray<unknown>): void {
+    const timestamp = this.host.time.now()
+    const record = { msg, metadata, level, logger: this.loggerName, timestamp, annotations: NO_ANNOTATIONS }
+    this.notices.write(record, UNCOUNTED)
+  }
+
+  /** At most once. */
+  private writeFooter(): void {
+    const { startedAt } = this
+    this.startedAt = undefined
+    if (startedAt === undefined || !this.stream.footer) return
+    // What is only buffered is to count as written.
+    this.sink?.flushSync?.()
+    const { name: _name, ...counts } = this.counters.snapshot()
+    const summary = Object.entries(counts).map(([outcome, count]) => `${count} ${outcome}`)
+    const millis = Math.round(this.host.time.monotonic() - startedAt)
+    this.note("Info", `Logging ended after ${millis}ms: ${summary.join(", ")}`)
+  }
+
+  private whenReady(use: (sink: Sink) => Effect.Effect<void>): Effect.Effect<void> {
+    const ready = this.backlog.isHolding ? whenDone((done) => this.waiting.push(done)) : Effect.void
+    return Effect.flatMap(ready, () => (this.sink === undefined ? Effect.void : use(this.sink)))
+  }
+
+  flush(): Effect.Effect<void> {
+    return this.whenReady((sink) => sink.flush())
+  }
+
+  /** A flush with a bound, after which what is left is dropped. With `isLast`, the footer goes before it. */
+  drain(isLast: boolean): Effect.Effect<void> {
+    const drained = this.whenReady((sink) => {
+      if (isLast) this.writeFooter()
+      return sink.drain?.() ?? sink.flush()
+    })
+    return Effect.map(endsWithin(this.sink?.drainTimeout ?? DRAIN_TIMEOUT, drained), (hasEnded) => {
+      // What came during a drain that was not the last gets one of its own.
+      if (isLast || !hasEnded) this.sink?.abandon?.()
+    })
+  }
+
+  exit(): void {
+    this.writeFooter()
+    this.sink?.exit()
+  }
+}
