@@ -1,4 +1,4 @@
-/// <reference lib="esnext.disposable" snapshot="true" />
+/// <reference lib="esnext.disposable" preserve="true" />
 /** Logging from plain code. Every method also works detached, as in `promise.catch(log.error)`. */
 import type { Level } from "./Level.js"
 import type { Loggers } from "./Logger.js"

@@ -1,4 +1,4 @@
-/** When a log file is set aside as a backup and begun anew. */
+/** When a log file is rotated: renamed to a backup, and started again. */
 import * as Options from "./internal/options.js"
 import { makeValue, type Value } from "./internal/value.js"
 import { wallClock } from "./internal/wallClock.js"

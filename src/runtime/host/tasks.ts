@@ -16,21 +16,12 @@ export const whenDone = (start: (done: () => void) => unknown): Effect.Effect<vo
 }
 
 /** Runs the effect now, until it has to wait. The result waits for its end. */
-export const startNow = (fork: Fork, effect: Effect.Effect<void>): Effect.Effect<void> =>
+export const startNow = (fork: Fork, effect: Effect.Effect<unknown>): Effect.Effect<void> =>
   whenDone((done) => fork(withoutYielding(effect), done))
 
 /** Runs the effects side by side. Each has done its synchronous part before any is waited for. */
-export const allNow = (effects: ReadonlyArray<Effect.Effect<void>>): Effect.Effect<void> =>
+export const allNow = (effects: ReadonlyArray<Effect.Effect<unknown>>): Effect.Effect<void> =>
   Effect.flatMap(currentFork, (fork) => Effect.asVoid(Effect.all(effects.map((effect) => startNow(fork, effect)))))
-
-const realSleep = (millis: number): Effect.Effect<void> =>
-  Effect.promise(
-    (signal) =>
-      new Promise((done) => {
-        const timer = setTimeout(done, Math.min(millis, MAX_DELAY))
-        signal.addEventListener("abort", () => clearTimeout(timer))
-      })
-  )
 
 /**
  * Whether the effect ended within this time, by Effect's clock or the real one: nobody may be left to advance a
@@ -39,12 +30,13 @@ const realSleep = (millis: number): Effect.Effect<void> =>
 export const endsWithin = (millis: number, effect: Effect.Effect<void>): Effect.Effect<boolean> =>
   Effect.flatMap(currentFork, (fork) => {
     let hasEnded = false
-    const ended = startNow(
-      fork,
-      Effect.map(effect, () => {
-        hasEnded = true
-      })
-    )
-    const waited = hasEnded ? Effect.void : Effect.raceAll([ended, Effect.sleep(millis), realSleep(millis)])
-    return Effect.map(waited, () => hasEnded)
+    const marked = Effect.map(effect, () => (hasEnded = true))
+    const ended = startNow(fork, marked)
+    if (hasEnded) return Effect.succeed(true)
+    let timer: ReturnType<typeof setTimeout>
+    const realSleep = whenDone((done) => (timer = setTimeout(done, Math.min(millis, MAX_DELAY))))
+    return Effect.map(Effect.raceAll([ended, Effect.sleep(millis), realSleep]), () => {
+      clearTimeout(timer)
+      return hasEnded
+    })
   })

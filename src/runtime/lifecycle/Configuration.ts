@@ -5,7 +5,6 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import { acquirePart, type Part, ready } from "../../internal/part.js"
-import type { Logger } from "../../Logger.js"
 import type { ShipperContext } from "../../Stream/shipper.js"
 import type { LevelSources } from "../call/LevelSources.js"
 import type { Cancel, Host } from "../host/Host.js"
@@ -75,11 +74,9 @@ export class Configuration {
         return { _tag: "Scoped", acquire: Effect.map(part.acquire, (sink) => new CustomSink(sink, running)) }
       }
       if (destination._tag === "Batched") {
-        const shipper = Effect.suspend(() => destination.open(shipperContextOf(running)))
-        return {
-          _tag: "Scoped",
-          acquire: Effect.map(shipper, (one) => new BatchSink(one, destination.settings, running))
-        }
+        const { open, settings } = destination
+        const shipper = Effect.suspend(() => open(shipperContextOf(running)))
+        return { _tag: "Scoped", acquire: Effect.map(shipper, (one) => new BatchSink(one, settings, running)) }
       }
       const part = { _tag: "Scoped", acquire: openLocal(running) } as const
       local.add(part)
@@ -112,11 +109,7 @@ export class Configuration {
 
   private monitorStep(logger: RunningLogger): Step {
     const needs = logger.value.monitors.map((monitor) => monitor.part)
-    return {
-      needs,
-      report: logger.report,
-      run: () => logger.start(needs.flatMap((part) => this.valueOf(part) ?? []))
-    }
+    return { needs, report: logger.report, run: () => logger.start(needs.flatMap((part) => this.valueOf(part) ?? [])) }
   }
 
   private streamStep(running: RunningStream, sink: AnyPart<Sink>): Step {
@@ -130,18 +123,16 @@ export class Configuration {
           transformers: [...logger.transformers, ...running.stream.transformers].map(({ part }) => part)
         }))
     )
-    const first: Logger<unknown, unknown> = inputs[0].logger
+    const first = inputs[0].logger
     return {
       needs: [...inputs.flatMap(({ filters, transformers }) => [...filters, ...transformers]), sink],
       report: running.report,
       run: () => {
         for (const { filters, pipeline, transformers } of inputs) {
+          const predicates = filters.flatMap((part) => this.valueOf(part) ?? [])
           const steps = transformers.map((part) => this.valueOf(part))
-          pipeline.compile(
-            this.valueOf(sink),
-            filters.flatMap((part) => this.valueOf(part) ?? []),
-            steps.every((step) => step !== undefined) ? steps.flat() : undefined
-          )
+          const isComplete = steps.every((step) => step !== undefined)
+          pipeline.compile(this.valueOf(sink), predicates, isComplete ? steps.flat() : undefined)
         }
         running.start(this.valueOf(sink), this.levels.choose(first.name, first))
       }

@@ -102,14 +102,8 @@ export class LogRuntime {
 
   /** A callback may close or reconfigure the logger that is calling it. That call ends first. */
   private betweenCalls(next: () => Effect.Effect<void>): Effect.Effect<void> {
-    return Effect.suspend(() =>
-      this.calls.isCalling
-        ? Effect.flatMap(
-            Effect.promise(async () => {}),
-            next
-          )
-        : next()
-    )
+    const callEnded = Effect.promise(() => Promise.resolve())
+    return Effect.suspend(() => (this.calls.isCalling ? Effect.flatMap(callEnded, next) : next()))
   }
 
   private swap(next: Configuration, request: number): Effect.Effect<void> {

@@ -24,7 +24,7 @@ export class BufferedSink implements Sink {
   }
 
   wantsColor(record: LogRecord): boolean {
-    return this.bufferFor(record).settings.wantsColor
+    return this.bufferFor(record).settings.wantsColor ?? false
   }
 
   write(record: LogRecord, line: string, counters: Counters): void {

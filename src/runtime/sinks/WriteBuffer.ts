@@ -1,6 +1,6 @@
 /** Decides when buffered records are written, and holds or drops them while writes fail. */
 
-import { type Framing, frame, roomFor } from "../../internal/framing.js"
+import { frame, framed, roomFor } from "../../internal/framing.js"
 import type { Target } from "../file/Batch.js"
 import type { Cancel } from "../host/Host.js"
 import { messageOf } from "../host/Reporter.js"
@@ -14,17 +14,20 @@ export interface BufferSettings {
   readonly flushEvery: number | undefined
   /** Bytes held while writes fail. */
   readonly maxPending: number
-  readonly framing: Framing
-  readonly wantsColor: boolean
+  readonly wantsColor?: boolean
   /** What the target is called in messages, and its path if it has one. */
   readonly label: string
-  readonly path: string | undefined
+  readonly path?: string
 }
 
 const FIRST_RETRY_MILLIS = 50
 const LAST_RETRY_MILLIS = 1000
 /** Characters of the lines that were logged from inside the record being encoded. */
 const MAX_DEFERRED = 8 * 1024 * 1024
+
+/** What the format puts at the top of an output, such as CSV's header. */
+export const preambleOf = ({ formatter: { lineEnd, preamble }, stream }: SinkContext): Uint8Array | undefined =>
+  preamble === undefined ? undefined : framed(preamble, stream.framing, lineEnd ?? "\n")
 
 export class WriteBuffer {
   readonly records: FramedRecords
@@ -55,7 +58,12 @@ export class WriteBuffer {
     const { records } = this
     if (!this.isBusy) {
       records.reserve(roomFor(line))
-      this.commit(frame(line, this.settings.framing, lineEnd, records.bytes, records.length), time, counters, isUrgent)
+      this.commit(
+        frame(line, this.context.stream.framing, lineEnd, records.bytes, records.length),
+        time,
+        counters,
+        isUrgent
+      )
     } else if (this.deferredSize < MAX_DEFERRED) {
       this.deferredSize += line.length + 64
       this.deferred.push(() => this.append(line, lineEnd, time, counters, isUrgent))

@@ -1,12 +1,11 @@
 /** Standard output and error. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { framed } from "../../internal/framing.js"
 import { type Batch, sendUpTo } from "../file/Batch.js"
 import type { Host } from "../host/Host.js"
 import { BufferedSink } from "./BufferedSink.js"
 import type { Sink, SinkContext } from "./Sink.js"
-import { WriteBuffer } from "./WriteBuffer.js"
+import { preambleOf, WriteBuffer } from "./WriteBuffer.js"
 
 export type Standard = "stdout" | "stderr"
 
@@ -32,27 +31,20 @@ export const openConsole = (
   bufferSize: number,
   flushEvery?: number
 ): Effect.Effect<Sink, never, Scope.Scope> => {
-  const { formatter, host, stream } = context
   const open = (label: Standard): Effect.Effect<WriteBuffer, never, Scope.Scope> => {
     const put = (bytes: Uint8Array, offset: number, length: number): number => port.write(label, bytes, offset, length)
-    let preamble =
-      formatter.preamble === undefined
-        ? undefined
-        : framed(formatter.preamble, stream.framing, formatter.lineEnd ?? "\n")
+    let preamble = preambleOf(context)
     const write = (batch: Batch): void => {
       while (preamble?.length) preamble = preamble.subarray(put(preamble, 0, preamble.length))
       sendUpTo(batch, batch.ends[batch.count - 1], put)
     }
-    // A pipe that was closed does not open again, so nothing is held back for it.
-    const settings = { bufferSize, flushEvery, maxPending: 0, framing: stream.framing, label, path: undefined }
-    return Effect.acquireRelease(
-      Effect.sync(() => {
-        port.prepare?.(label)
-        const color = wantsColor(host.env, () => port.isTerminal(label))
-        return new WriteBuffer({ write }, { ...settings, wantsColor: color }, context)
-      }),
-      (buffer) => Effect.sync(() => buffer.end("closed"))
-    )
+    const acquire = Effect.sync(() => {
+      port.prepare?.(label)
+      const color = wantsColor(context.host.env, () => port.isTerminal(label))
+      // A pipe that was closed does not open again, so nothing is held back for it.
+      return new WriteBuffer({ write }, { bufferSize, flushEvery, maxPending: 0, label, wantsColor: color }, context)
+    })
+    return Effect.acquireRelease(acquire, (buffer) => Effect.sync(() => buffer.end("closed")))
   }
   if (to !== "split") return Effect.map(open(to), (only) => new BufferedSink(context, only))
   return Effect.map(Effect.all([open("stdout"), open("stderr")]), ([out, err]) => new BufferedSink(context, out, err))

@@ -3,7 +3,6 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { LogError } from "../../Errors.js"
 import { BoundedMap } from "../../internal/BoundedMap.js"
-import { framed } from "../../internal/framing.js"
 import * as Retention from "../../Retention.js"
 import type { FileSettings } from "../../Stream/file.js"
 import type { Disk, Location } from "../file/Disk.js"
@@ -13,7 +12,7 @@ import { messageOf } from "../host/Reporter.js"
 import { BufferedSink } from "./BufferedSink.js"
 import { type ConsolePort, openConsole } from "./console.js"
 import type { OpenSinks, Sink, SinkContext } from "./Sink.js"
-import { WriteBuffer } from "./WriteBuffer.js"
+import { preambleOf, WriteBuffer } from "./WriteBuffer.js"
 
 const BUFFER_SIZE = 8192
 const MAX_PENDING = 8 * 1024 * 1024
@@ -27,14 +26,8 @@ interface FileStream {
   readonly location: Location
 }
 
-const openError = (stream: FileStream, why: string, cause?: unknown): LogError =>
-  new LogError({
-    stage: "open",
-    stream: stream.context.name,
-    path: stream.path,
-    cause,
-    message: `Cannot open ${stream.path}: ${why}`
-  })
+const openError = ({ context, path }: FileStream, why: string, cause?: unknown): LogError =>
+  new LogError({ stage: "open", stream: context.name, path, cause, message: `Cannot open ${path}: ${why}` })
 
 /** Each option from the stream that gives it. Throws if two give different ones. */
 const mergeSettings = (first: FileStream, sharers: ReadonlyArray<FileStream>): FileSettings => {
@@ -59,7 +52,7 @@ const checkBackupNames = (stream: FileStream, all: ReadonlyArray<FileStream>): v
   }
 }
 
-/** Throws. `isReopened` is for a path that this runtime has written to, which its mode must not erase or openError. */
+/** Throws. `isReopened` is for a path that this runtime has written to, which its mode must not erase or refuse. */
 const openFile = (
   disk: Disk,
   stream: FileStream,
@@ -67,12 +60,8 @@ const openFile = (
   isReopened: boolean
 ): { readonly file: LogFile; readonly buffer: WriteBuffer } => {
   const { context, location, path } = stream
-  const {
-    formatter,
-    host,
-    stream: { framing }
-  } = context
-  const lineEnd = formatter.lineEnd ?? "\n"
+  const { framing } = context.stream
+  const { lineEnd = "\n" } = context.formatter
   const file = new LogFile(disk, {
     // Rotating a link would rename the link and leave its file.
     place: settings.rotation === undefined ? location : location.followed,
@@ -82,20 +71,15 @@ const openFile = (
     shared: settings.shared ?? false,
     fsync: settings.fsync ?? false,
     permissions: settings.permissions ?? PERMISSIONS,
-    preamble: formatter.preamble === undefined ? undefined : framed(formatter.preamble, framing, lineEnd),
+    preamble: preambleOf(context),
     ending: framing === "length-prefix" ? "length-prefix" : framing === "newline" ? lineEnd : "\n",
-    time: host.time,
+    time: context.host.time,
     warn: (what, cause) =>
       context.report({ stage: "rotate", path, cause, message: `Cannot ${what} ${path} (${messageOf(cause)})` })
   })
   file.open(isReopened ? "append" : (settings.mode ?? "append"))
   const { bufferSize = BUFFER_SIZE, flushEvery, maxPending = MAX_PENDING } = settings
-  const buffer = new WriteBuffer(
-    file,
-    { bufferSize, flushEvery, maxPending, framing, label: path, path, wantsColor: false },
-    context
-  )
-  return { file, buffer }
+  return { file, buffer: new WriteBuffer(file, { bufferSize, flushEvery, maxPending, label: path, path }, context) }
 }
 
 /** One for each runtime. */
@@ -105,9 +89,8 @@ export const localSinks = (consolePort: ConsolePort, disk: Disk): OpenSinks => {
     const files = contexts.flatMap((context): Array<FileStream> => {
       const { destination } = context.stream
       if (destination._tag !== "File") return []
-      return [
-        { context, path: destination.path, settings: destination.settings, location: disk.locate(destination.path) }
-      ]
+      const { path, settings } = destination
+      return [{ context, path, settings, location: disk.locate(path) }]
     })
     const buffers = new Map<string, WriteBuffer>()
     const keyOf = ({ location: { real } }: FileStream): string => `${real.folder}/${real.name}`
@@ -119,11 +102,8 @@ export const localSinks = (consolePort: ConsolePort, disk: Disk): OpenSinks => {
       const open = Effect.try({
         try: () => {
           for (const file of files) checkBackupNames(file, files)
-          const settings = mergeSettings(
-            stream,
-            files.filter((other) => keyOf(other) === key)
-          )
-          const writer = openFile(disk, stream, settings, opened.get(key) ?? false)
+          const sharers = files.filter((other) => keyOf(other) === key)
+          const writer = openFile(disk, stream, mergeSettings(stream, sharers), opened.get(key) ?? false)
           buffers.set(key, writer.buffer)
           opened.set(key, true)
           return writer

@@ -146,6 +146,17 @@ describe("open", () => {
     assert.deepEqual(errors, ["A record was dropped: the logger is closed"])
   })
 
+  it("has written every file when close returns, however many there are and whatever else it waits for", () => {
+    const folder = tempFolder()
+    const names = Array.from({ length: 200 }, (_, i) => `${i}.log`)
+    const slow = Stream.make(() => new Promise((done) => setTimeout(done, 10)))
+    const log = NodeLogging.open(loggerOf(slow, ...names.map((name) => bare(Stream.file(join(folder, name))))))
+    log.info("one")
+    const closed = log.close()
+    assert.deepEqual(readFolder(folder), Object.fromEntries(names.map((name) => [name, "one\n"])))
+    return closed
+  })
+
   it("is closed by await using", async () => {
     const events = []
     const log = NodeLogging.open(loggerOf(tracked(events)))

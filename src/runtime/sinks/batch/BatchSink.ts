@@ -152,20 +152,13 @@ export class BatchSink implements Sink {
   private send(entries: ReadonlyArray<Entry>): void {
     const { retry, timeout } = this.settings
     const items = entries.map(({ item }) => item)
-    const delivery = new Delivery(
-      this.context.host,
-      { retry, timeout: this.shipper.timeout ?? timeout },
-      {
-        attempt: attemptOf(this.context.services, this.shipper, items),
-        retrying: ({ details: { cause }, message }) =>
-          this.reportOnce("retry", {
-            stage: "write",
-            cause,
-            message: `could not send (${message}); it will try again`
-          }),
-        ended: (failure) => this.settle(entries, failure)
-      }
-    )
+    const limits = { retry, timeout: this.shipper.timeout ?? timeout }
+    const delivery = new Delivery(this.context.host, limits, {
+      attempt: attemptOf(this.context.services, this.shipper, items),
+      retrying: ({ details: { cause }, message }) =>
+        this.reportOnce("retry", { stage: "write", cause, message: `could not send (${message}); it will try again` }),
+      ended: (failure) => this.settle(entries, failure)
+    })
     this.inFlight = { entries, weight: entries.reduce((sum, { weight }) => sum + weight, 0), delivery }
     delivery.start()
   }
@@ -212,12 +205,8 @@ export class BatchSink implements Sink {
   flush(): Effect.Effect<void> {
     // From inside a send it would wait for itself.
     if (this.context.services.callbacks.isInsideSend) return Effect.void
-    return Effect.asVoid(
-      endsWithin(
-        this.settings.flushTimeout,
-        whenDone((done) => this.sendAll(done))
-      )
-    )
+    const sent = whenDone((done) => this.sendAll(done))
+    return Effect.asVoid(endsWithin(this.settings.flushTimeout, sent))
   }
 
   private sendAllNow(done: () => void): void {

@@ -8,15 +8,11 @@ import type { SinkServices } from "../Sink.js"
 import type { DeliveryHooks } from "./Delivery.js"
 
 export const attemptOf =
-  (
-    { callbacks, host, withLogging }: SinkServices,
-    shipper: Shipper<unknown>,
-    items: ReadonlyArray<unknown>
-  ): DeliveryHooks["attempt"] =>
+  (services: SinkServices, shipper: Shipper<unknown>, items: ReadonlyArray<unknown>): DeliveryHooks["attempt"] =>
   (signal, done) => {
     const send = Effect.suspend(() => shipper.send(items, signal))
     const start = (finish?: () => void): Cancel => {
-      const interrupt = host.fork(withLogging(markAsSend(send)), (exit) => {
+      const interrupt = services.host.fork(services.withLogging(markAsSend(send)), (exit) => {
         finish?.()
         done(exit._tag === "Success" ? undefined : { cause: Cause.squash(exit.cause) })
       })
@@ -25,5 +21,5 @@ export const attemptOf =
         finish?.()
       }
     }
-    return shipper.mayLog ? callbacks.run("send", start) : start()
+    return shipper.mayLog ? services.callbacks.run("send", start) : start()
   }
