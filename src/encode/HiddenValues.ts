@@ -2,7 +2,8 @@
  * The values that were hidden inside one error. Its message often quotes them (Schema's errors do), and its stack
  * quotes the message, so they are removed from those two as well.
  */
-import { errorFields, type Fields, isObject, read, view } from "./view.js"
+import { errorFields } from "./errors.js"
+import { type Fields, isObject, read, view } from "./view.js"
 
 const MAX_VALUES = 256
 /** Members that are read for one error, however many of its values are hidden or shared. */

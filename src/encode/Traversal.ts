@@ -1,10 +1,11 @@
 /** Value traversal: a bounded copy of what `view` shows, with a redactor's rules applied on the way. */
+
 import { base64 } from "../internal/bytes.js"
+import { errorFields } from "./errors.js"
 import { HiddenValues } from "./HiddenValues.js"
 import type { PathState, Rules } from "./rules.js"
 import {
   CIRCULAR,
-  errorFields,
   type Fields,
   isObject,
   isPlainArray,

@@ -2,10 +2,12 @@
  * Copies a record as it is now, for filters and transformers that will see it later. Unlike `Traversal` this keeps
  * classes, since a user's transformer may recognise a secret by its class.
  */
+
 import type { LogRecord } from "../Record.js"
 import { isEffectList, isEffectMap, redactableKey } from "../seam/data.js"
+import { errorFields } from "./errors.js"
 import { DEFAULT_LIMITS } from "./rules.js"
-import { errorFields, type Fields, isObject, read, UNREADABLE, view } from "./view.js"
+import { type Fields, isObject, read, UNREADABLE, view } from "./view.js"
 
 const define = (target: object, key: PropertyKey, value: unknown, enumerable: boolean): void => {
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true })
