@@ -44,7 +44,7 @@ export const isDead = (name: string): boolean => {
   if (pidNamespace !== identity().pidNamespace || !/^[1-9]\d*$/.test(pid) || !/^\d+$/.test(thread)) return false
   try {
     process.kill(Number(pid), 0)
-    // Linux also reports a worker thread that ended, and of a killed process that its parent has not reaped.
+    // Linux also reports a worker thread that ended, and a killed process that its parent has not reaped.
     return thread !== "0" && /\) [ZX] [^)]*$/.test(readFileSync(`/proc/${pid}/task/${thread}/stat`, "latin1"))
   } catch (error) {
     return hasCode(error, "ESRCH", "ENOENT")

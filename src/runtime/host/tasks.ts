@@ -2,22 +2,37 @@
  * Starts lifecycle effects without waiting for Effect's scheduler. `flush()` and `close()` on a handle must have
  * written the files when they return, and `Effect.all` and `Effect.timeout` would start their work on a later tick.
  */
-import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import type { Fork } from "../../internal/contracts.js"
 import { currentFork, withoutYielding } from "../../seam/effects.js"
 import { MAX_DELAY } from "./Host.js"
 
-/** Calls `start` now. The result waits until it has called `done`, and does not yield if it already has. */
+/**
+ * Calls `start` now. The result waits until it has called `done`, and does not yield if it already has. It is no
+ * `Deferred`, whose waiter Effect 4 resumes inside `done`: in the middle of a sink's work, or in an exit listener.
+ */
 export const whenDone = (start: (done: () => void) => unknown): Effect.Effect<void> => {
-  const ended = Effect.runSync(Deferred.make<void>())
-  start(() => Effect.runSync(Deferred.succeed(ended, undefined)))
-  return Effect.flatMap(Deferred.isDone(ended), (isDone) => (isDone ? Effect.void : Deferred.await(ended)))
+  let isDone = false
+  let resolve: () => void
+  const ended = new Promise<void>((end) => (resolve = end))
+  start(() => {
+    isDone = true
+    resolve()
+  })
+  return Effect.suspend(() => (isDone ? Effect.void : Effect.promise(() => ended)))
 }
 
-/** Runs the effect now, until it has to wait. The result waits for its end. */
-export const startNow = (fork: Fork, effect: Effect.Effect<unknown>): Effect.Effect<void> =>
-  whenDone((done) => fork(withoutYielding(effect), done))
+/** Runs the effect now, until it has to wait. The result waits for its end, and dies if it did. */
+export const startNow = (fork: Fork, effect: Effect.Effect<unknown>): Effect.Effect<void> => {
+  let result: Effect.Effect<unknown>
+  const ended = whenDone((done) =>
+    fork(withoutYielding(effect), (exit) => {
+      result = exit
+      done()
+    })
+  )
+  return Effect.flatMap(ended, () => Effect.asVoid(result))
+}
 
 /** Runs the effects side by side. Each has done its synchronous part before any is waited for. */
 export const allNow = (effects: ReadonlyArray<Effect.Effect<unknown>>): Effect.Effect<void> =>
@@ -30,13 +45,21 @@ export const allNow = (effects: ReadonlyArray<Effect.Effect<unknown>>): Effect.E
 export const endsWithin = (millis: number, effect: Effect.Effect<void>): Effect.Effect<boolean> =>
   Effect.flatMap(currentFork, (fork) => {
     let hasEnded = false
-    const marked = Effect.map(effect, () => (hasEnded = true))
-    const ended = startNow(fork, marked)
-    if (hasEnded) return Effect.succeed(true)
+    const ended = Effect.as(
+      startNow(
+        fork,
+        Effect.ensuring(
+          effect,
+          Effect.sync(() => (hasEnded = true))
+        )
+      ),
+      true
+    )
+    if (hasEnded) return ended
     let timer: ReturnType<typeof setTimeout>
     const realSleep = whenDone((done) => (timer = setTimeout(done, Math.min(millis, MAX_DELAY))))
-    return Effect.map(Effect.raceAll([ended, Effect.sleep(millis), realSleep]), () => {
+    return Effect.flatMap(Effect.raceAll([Effect.exit(ended), Effect.sleep(millis), realSleep]), () => {
       clearTimeout(timer)
-      return hasEnded
+      return hasEnded ? ended : Effect.succeed(false)
     })
   })

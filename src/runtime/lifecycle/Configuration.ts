@@ -42,6 +42,14 @@ const shipperContextOf = ({ formatter, host, loggerName, report, stream }: Runni
   warn: (stage, message, cause) => report({ stage, message, cause })
 })
 
+const reportFailure =
+  (report: Report, stage: "write" | "close", what: string) =>
+  (exit: Exit.Exit<unknown, unknown>): void => {
+    if (exit._tag === "Success") return
+    const cause = Cause.squash(exit.cause)
+    report({ stage, cause, message: `${what} failed: ${messageOf(cause)}` })
+  }
+
 export class Configuration {
   private readonly scope = Effect.runSync(Scope.make())
   /** A part that failed is here as undefined. */
@@ -170,7 +178,11 @@ export class Configuration {
   private eachStream(use: (stream: RunningStream) => Effect.Effect<void>): Effect.Effect<void> {
     return Effect.suspend(() => {
       for (const logger of this.loggers) logger.endRun()
-      return allNow(this.streams.map(use))
+      return allNow(
+        this.streams.map((stream) =>
+          Effect.map(Effect.exit(use(stream)), reportFailure(stream.report, "write", "A flush"))
+        )
+      )
     })
   }
 
@@ -195,11 +207,8 @@ export class Configuration {
       this.stopStarting()
       return Effect.exit(Scope.close(this.scope, exit))
     })
-    const closing = Effect.map(Effect.andThen(this.isActive ? this.drain(true) : Effect.void, release), (released) => {
-      if (released._tag === "Success") return
-      const cause = Cause.squash(released.cause)
-      this.loggers[0].report({ stage: "close", cause, message: `A finaliser failed: ${messageOf(cause)}` })
-    })
+    const released = Effect.andThen(this.isActive ? this.drain(true) : Effect.void, release)
+    const closing = Effect.map(released, reportFailure(this.loggers[0].report, "close", "A finaliser"))
     this.closed ??= startNow(this.host.fork, closing)
     return this.closed
   }

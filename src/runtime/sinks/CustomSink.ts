@@ -6,7 +6,7 @@ import { isThenable } from "../../internal/thenable.js"
 import type { LogRecord } from "../../Record.js"
 import type { Sink as UserSink } from "../../Stream/model.js"
 import { kindOf } from "../host/Reporter.js"
-import { allNow, whenDone } from "../host/tasks.js"
+import { whenDone } from "../host/tasks.js"
 import { type Counters, countRecords, UNCOUNTED } from "./Counters.js"
 import type { Sink, SinkContext } from "./Sink.js"
 
@@ -73,28 +73,30 @@ export class CustomSink implements Sink {
     return Effect.suspend(() => {
       this.current = newGroup()
       const settled = [...this.unsettled].map((group) => whenDone((done) => group.waiting.push(done)))
-      return allNow([...settled, this.runUserFlush()])
+      return Effect.asVoid(Effect.all([...settled, this.startUserFlush()]))
     })
   }
 
-  private runUserFlush(): Effect.Effect<void> {
-    const { flush } = this.sink
+  /** Not by `startNow`: a user's Effect must yield as usual, or one that polls would block the process. */
+  private startUserFlush(): Effect.Effect<void> {
     const flushed = Effect.suspend(() => {
+      const { flush } = this.sink
       const result = typeof flush === "function" && !Effect.isEffect(flush) ? flush.call(this.sink) : flush
       // A sink's flush needs no services.
       if (Effect.isEffect(result)) return result as Effect.Effect<unknown, unknown>
       return isThenable(result) ? Effect.promise(() => Promise.resolve(result)) : Effect.void
     })
-    return Effect.map(Effect.exit(flushed), (exit) => {
+    const reported = Effect.map(Effect.exit(flushed), (exit) => {
       if (exit._tag === "Success") return
       const cause = Cause.squash(exit.cause)
       const message = `The flush of stream "${this.context.name}" threw ${kindOf(cause)}`
       this.context.report({ stage: "write", cause, message })
     })
+    return whenDone((done) => this.context.host.fork(reported, done))
   }
 
   exit(): void {
-    this.context.host.fork(this.runUserFlush(), () => {})
+    this.startUserFlush()
     this.abandon()
   }
 

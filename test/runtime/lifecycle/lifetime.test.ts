@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { assert, describe, it } from "@effect/vitest"
-import { Context, Deferred, Effect, Exit, Fiber, Layer, TestClock } from "effect"
+import { Clock, Context, Deferred, Effect, Exit, Fiber, Layer, TestClock } from "effect"
 import { Filter, Log, LogError, Logger, Monitor, Stream, Transformer } from "logwright"
 import { NodeLogging } from "logwright/node"
 import { TestLogging } from "logwright/testing"
@@ -225,6 +225,28 @@ describe("open", () => {
     log.info("hello")
     await log.close()
     assert.deepEqual(events, ["hello", "flush", "release Success", "broker closed"])
+  })
+
+  it("lets other code run while a stream's flush polls", async () => {
+    let isReady = false
+    let polls = 0
+    const flush = Effect.suspend(() => (isReady || ++polls > 100_000 ? Effect.void : flush))
+    const log = NodeLogging.open(loggerOf(Stream.scoped(Effect.succeed({ write: () => {}, flush }))))
+    const closed = log.close()
+    isReady = true
+    await closed
+    assert.isBelow(polls, 100_000)
+  })
+
+  it("reports a defect in a stream's shutdown, and still releases it", async () => {
+    const events = []
+    const logger = Logger.onError(loggerOf(Stream.withFooter(tracked(events))), ({ message }) => events.push(message))
+    const clock = Clock.make()
+    const program = Effect.sync(() => {
+      clock.unsafeCurrentTimeNanos = () => assert.fail("no time")
+    })
+    await Effect.runPromise(Effect.withClock(Effect.provide(program, NodeLogging.layer(logger)), clock))
+    assert.deepEqual(events, ["A flush failed: no time", "release Success"])
   })
 
   it("can be closed from inside a callback without losing the record", async () => {

@@ -23,6 +23,13 @@ const tracked = (events, { setUp = Effect.void, flush = Effect.void } = {}) =>
   )
 
 describe("the layer", () => {
+  it("has counted an asynchronous write when Log.flush ends", async () => {
+    const layer = NodeLogging.layer(to(Stream.make(() => new Promise((done) => setTimeout(done, 1)))))
+    const program = Effect.andThen(Effect.andThen(Log.info("a"), Log.flush), Log.stats)
+    const [{ written, pending }] = (await Effect.runPromise(Effect.provide(program, layer))).streams
+    assert.deepEqual({ written, pending }, { written: 1, pending: 0 })
+  })
+
   const endings = {
     success: (logged) => logged(Effect.void),
     failure: (logged) => logged(Effect.fail("no")),
