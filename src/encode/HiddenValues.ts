@@ -4,6 +4,7 @@
  */
 import { errorFields } from "./errors.js"
 import { type Fields, isObject, read, view } from "./view.js"
+import { Credential } from "./views/credentials.js"
 
 const MAX_VALUES = 256
 /** Members that are read for one error, however many of its values are hidden or shared. */
@@ -15,7 +16,8 @@ type Member = readonly [key: string, value: unknown]
 
 function* membersOf(value: Fields, maxMembers: number): Generator<Member> {
   const shown = view(value, maxMembers)
-  if (shown._tag === "Substitute") yield ["", shown.value]
+  if (value instanceof Credential) yield ["", Credential.reveal(value)]
+  else if (shown._tag === "Substitute") yield ["", shown.value]
   else if (shown._tag === "Date") yield ["", new Date(shown.time).toJSON()]
   else if (shown._tag === "Items") for (const item of shown.items) yield ["", item]
   else if (shown._tag === "Array") for (let i = 0; i < shown.items.length; i++) yield ["", read(shown.items, i)]

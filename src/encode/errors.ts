@@ -1,5 +1,6 @@
 /** What an error shows beside its name and message. */
 import { type Fields, isObject, put, read } from "./view.js"
+import { withSummaries } from "./views/summary.js"
 
 const HEAD = ["name", "message", "stack"]
 const LINKS = ["cause", "errors", "error", "suppressed"]
@@ -16,7 +17,7 @@ export interface ErrorFields {
 const jsonOf = (error: object): unknown => {
   try {
     const toJSON = read(error, "toJSON")
-    return typeof toJSON === "function" ? toJSON.call(error, "") : error
+    return typeof toJSON === "function" ? toJSON.call(withSummaries(error), "") : error
   } catch {
     // Effect's errors copy all their fields in it, so one getter that throws would cost the rest.
     return error

@@ -11,14 +11,11 @@ import {
   redactableKey,
   redactedForm
 } from "../seam/data.js"
+import { type Fields, REDACTED } from "./fields.js"
+import { Credential } from "./views/credentials.js"
+import { summaryOf } from "./views/summary.js"
 
-export const REDACTED = "[Redacted]"
-export const CIRCULAR = "[Circular]"
-export const UNREADABLE = "[Unreadable]"
-export const TOO_DEEP = "[Too deep]"
-export const TRUNCATED = "[Truncated]"
-
-export type Fields = { [key: PropertyKey]: unknown }
+export * from "./fields.js"
 
 export type View =
   /** Its own enumerable string keys. */
@@ -37,8 +34,6 @@ export type View =
 const FIELDS: View = { _tag: "Fields" }
 const ERROR: View = { _tag: "Error" }
 
-export const isObject = (value: unknown): value is Fields => typeof value === "object" && value !== null
-
 const hasCustomView = (value: Fields): boolean => value.toJSON !== undefined || value[redactableKey] !== undefined
 
 /** An object literal with nothing special about it. */
@@ -47,22 +42,6 @@ export const isPlainObject = (value: Fields): boolean =>
 
 export const isPlainArray = (value: Fields): value is Fields & ReadonlyArray<unknown> =>
   Array.isArray(value) && Object.getPrototypeOf(value) === Array.prototype && !hasCustomView(value)
-
-/** A getter that throws costs only its own field. */
-export const read = (source: object, key: PropertyKey): unknown => {
-  try {
-    // Any object can be indexed at run time.
-    return (source as Fields)[key]
-  } catch {
-    return UNREADABLE
-  }
-}
-
-/** Assignment that treats `__proto__` as the ordinary key it is in data. */
-export const put = (target: Fields, key: string, value: unknown): void => {
-  if (key !== "__proto__") target[key] = value
-  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
-}
 
 /** `Headers` and `URLSearchParams` can hold a name twice; its values become a list. */
 const grouped = (entries: Iterable<readonly [string, string]>, maxMembers: number): View => {
@@ -130,7 +109,7 @@ const builtIn = (value: object, maxMembers: number): View | undefined => {
  * method that returned this very value, and is not called on it again.
  */
 export const view = (value: Fields, maxMembers: number, usedToJSON?: unknown): View => {
-  if (isRedacted(value)) return substitute(REDACTED)
+  if (isRedacted(value) || value instanceof Credential) return substitute(REDACTED)
   if (typeof value[redactableKey] === "function") return substitute(redactedForm(value))
   if (value instanceof Error) {
     const cause = causeBehind(value)
@@ -139,6 +118,8 @@ export const view = (value: Fields, maxMembers: number, usedToJSON?: unknown): V
   const known = Object.getPrototypeOf(value) === Object.prototype ? undefined : builtIn(value, maxMembers)
   // A subclass of Map or Set may have a toJSON that hides something.
   if (known !== undefined && known._tag !== "Entries" && known._tag !== "Items") return known
+  const summary = summaryOf(value)
+  if (summary !== undefined) return { _tag: "Substitute", value: summary, isSummary: true }
   if (isEffectMap(value)) return { _tag: "Entries", entries: value }
   if (isEffectList(value)) return { _tag: "Items", items: value }
   const content = contentOf(value, maxMembers)

@@ -86,7 +86,12 @@ export const install = async ({ name, effect }, folder, dependencies) => {
     mkdirSync(dirname(join(folder, file)), { recursive: true })
     writeFileSync(join(folder, file), text)
   }
-  const project = { name: "app", private: true, type: "module", imports: { "#effect": `./effect${effect}.mjs` } }
+  const project = {
+    name: "app",
+    private: true,
+    type: "module",
+    imports: { "#effect": `./effect${effect}.mjs`, "#http": `./http${effect}.mjs` }
+  }
   writeFileSync(join(folder, "package.json"), JSON.stringify(project))
   await npm(["install", "--prefer-offline", ...dependencies], folder)
   return folder

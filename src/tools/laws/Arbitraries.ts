@@ -9,7 +9,7 @@ type Recipe<A = unknown> = Recipes.Recipe<A>
 
 /**
  * What people log, and what breaks loggers: cycles, errors with causes, collections, proxies, getters that throw,
- * an own `__proto__` key, control characters and lone surrogates.
+ * HTTP requests and responses, Schema errors, an own `__proto__` key, control characters and lone surrogates.
  */
 export const value: fc.Arbitrary<unknown> = Recipes.value.map(Recipes.build)
 
@@ -78,16 +78,28 @@ const PLACES: ReadonlyArray<(around: Parts, holding: Recipe) => Parts> = [
   (around, cause) => ({ ...around, cause })
 ]
 
+/** Real objects that keep a string under a key. A header's name is in lower case, and its value is short ASCII. */
+const realHolders = (key: string, secret: string): ReadonlyArray<Recipes.Holder> => [
+  Recipes.KEYED[0],
+  ...(/^[a-z][a-z\d_-]*$/.test(key) && /^[!-~]{1,256}$/.test(secret) ? Recipes.HTTP : [])
+]
+
 const holdingSecret = (key: string | undefined, secret: string): fc.Arbitrary<Parts> => {
   const holders = fc.constantFrom(...(key === undefined ? Recipes.TEXTUAL : Recipes.KEYED))
   const texts = key === undefined ? [secret, `before ${secret} after`, `${secret} and\n${secret}`] : [secret]
   const bare = fc.constantFrom(...texts).map(Recipes.literal)
   const inner = key === undefined ? bare : Recipes.nested(bare)
   const holding = Recipes.nested(fc.tuple(holders, inner).map(([holder, it]) => Recipes.wrap(holder, it, key ?? "")))
-  const anywhere = fc.tuple(parts, fc.constantFrom(...PLACES), holding).map(([around, place, it]) => place(around, it))
-  if (key === undefined) return anywhere
+  const anywhere = (held: fc.Arbitrary<Recipe>): fc.Arbitrary<Parts> =>
+    fc.tuple(parts, fc.constantFrom(...PLACES), held).map(([around, place, it]) => place(around, it))
+  if (key === undefined) return anywhere(holding)
+  const real = fc.constantFrom(...realHolders(key, secret)).map((it) => Recipes.wrap(it, Recipes.literal(secret), key))
   const annotated = fc.tuple(parts, inner).map(([around, it]): Parts => ({ ...around, annotations: [[key, it]] }))
-  return fc.oneof({ weight: 9, arbitrary: anywhere }, { weight: 1, arbitrary: annotated })
+  return fc.oneof(
+    { weight: 8, arbitrary: anywhere(holding) },
+    { weight: 1, arbitrary: anywhere(Recipes.nested(real)) },
+    { weight: 1, arbitrary: annotated }
+  )
 }
 
 /** Records that hold a secret, each with that secret. A string names the key. */

@@ -7,6 +7,7 @@ import * as Option from "effect/Option"
 import * as Redacted from "effect/Redacted"
 import * as fc from "fast-check"
 import { escapeJson } from "../../internal/escape.js"
+import { schemaError } from "../../seam/schemaError.js"
 
 export interface Recipe<A = unknown> {
   readonly code: string
@@ -52,6 +53,26 @@ export const KEYED: ReadonlyArray<Holder> = [
   ["new Proxy({ [$k]: $v }, {})", (value, key) => new Proxy({ [key]: value }, {})],
   ["Object.freeze({ [$k]: $v })", (value, key) => Object.freeze({ [key]: value })],
   ["HashMap.make([$k, $v])", (value, key) => HashMap.make([key, value])]
+]
+
+const URL_TEXT = "https://example.com/orders"
+
+/** They hold a string as a header, so the key has to be a header's name. */
+export const HTTP: ReadonlyArray<Holder> = [
+  [
+    `new Request("${URL_TEXT}", { headers: { [$k]: $v } })`,
+    (text, key) => new Request(URL_TEXT, { headers: [[key, String(text)]] })
+  ],
+  [
+    "new Response(null, { status: 503, headers: { [$k]: $v } })",
+    (text, key) => new Response(null, { status: 503, headers: [[key, String(text)]] })
+  ]
+]
+
+/** The message may quote the string, as well as the input that has it under the key. */
+export const SCHEMA_ERROR: Holder = [
+  "/* the error of */ Schema.decodeUnknownSync(Schema.Struct({ [$k]: Schema.Number }))({ [$k]: $v })",
+  (text, key) => schemaError(key, text)
 ]
 
 const cyclic = (value: unknown): unknown => {
@@ -102,6 +123,9 @@ const EDGE_CASES: ReadonlyArray<Holder> = [
   ["/a+/g", () => /a+/g],
   ['new URL("https://example.com/?a=1")', () => new URL("https://example.com/?a=1")],
   ['new Headers({ accept: "*/*" })', () => new Headers({ accept: "*/*" })],
+  ['new Blob(["text"])', () => new Blob(["text"])],
+  ['new Event("ready")', () => new Event("ready")],
+  ['AbortSignal.abort("late")', () => AbortSignal.abort("late")],
   ["Uint8Array.of(0, 255)", () => Uint8Array.of(0, 255)],
   ["Float64Array.of(0.5, NaN)", () => Float64Array.of(0.5, Number.NaN)],
   ["new ArrayBuffer(2)", () => new ArrayBuffer(2)],
@@ -137,7 +161,8 @@ const leaf: fc.Arbitrary<Recipe> = fc.oneof(
   fc.oneof(fc.constant(null), fc.boolean(), fc.integer(), fc.double(), fc.bigInt()).map(literal),
   text.map(literal),
   fc.tuple(fc.constantFrom(...TEXTUAL), text).map(([holder, given]) => wrap(holder, literal(given), "")),
-  fc.constantFrom(...EDGE_CASES).map((holder) => wrap(holder, literal(0), ""))
+  fc.constantFrom(...EDGE_CASES).map((holder) => wrap(holder, literal(0), "")),
+  fc.constantFrom(...HTTP, SCHEMA_ERROR).map((holder) => wrap(holder, literal("text"), "accept"))
 )
 
 export const listOf = (items: ReadonlyArray<Recipe>): Recipe<Array<unknown>> => ({

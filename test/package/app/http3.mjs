@@ -1,0 +1,8 @@
+// Effect 3's HTTP modules, under the names that http4.mjs has too.
+import { FetchHttpClient, HttpRouter } from "@effect/platform"
+import * as NodeHttpClient from "@effect/platform-node/NodeHttpClient"
+
+export { HttpClient, HttpClientRequest, HttpServer, HttpServerRequest, HttpServerResponse } from "@effect/platform"
+
+export const clients = { fetch: FetchHttpClient.layer, node: NodeHttpClient.layer, undici: NodeHttpClient.layerUndici }
+export const emptyRouter = HttpRouter.empty
