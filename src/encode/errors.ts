@@ -1,4 +1,5 @@
 /** What an error shows beside its name and message. */
+import { originalOf, spanFrames } from "../seam/data.js"
 import { type Fields, isObject, put, read } from "./view.js"
 import { withSummaries } from "./views/summary.js"
 
@@ -6,7 +7,7 @@ const HEAD = ["name", "message", "stack"]
 const LINKS = ["cause", "errors", "error", "suppressed"]
 
 export interface ErrorFields {
-  /** After `name`, `message` and `stack`: the error's own fields, then the errors that it links to. */
+  /** After `name`, `message` and `stack`: the error's own fields, the errors that it links to, and what `toJSON` adds. */
   readonly keys: ReadonlyArray<string>
   /** Has their values. */
   readonly source: object
@@ -17,27 +18,56 @@ export interface ErrorFields {
 const jsonOf = (error: object): unknown => {
   try {
     const toJSON = read(error, "toJSON")
-    return typeof toJSON === "function" ? toJSON.call(withSummaries(error), "") : error
+    if (typeof toJSON !== "function") return error
+    // Private fields cannot be read through the proxy that Effect puts around a failure.
+    const self = withSummaries(originalOf(error))
+    const json: unknown = toJSON.call(self, "")
+    return json === self ? error : json
   } catch {
     // Effect's errors copy all their fields in it, so one getter that throws would cost the rest.
     return error
   }
 }
 
-/** An error's `toJSON` may hide or replace its own fields. It cannot take away the stack or a cause. */
+/** Adds the fields that only `json` has, other than those that repeat the error's head or name its class. */
+const addNewFields = (source: Fields, json: Fields, error: object): void => {
+  if (Array.isArray(json) || ArrayBuffer.isView(json)) return
+  for (const key of Object.keys(json)) {
+    if (HEAD.includes(key) || Object.hasOwn(source, key)) continue
+    const value = read(json, key)
+    if (value === undefined || typeof value === "function") continue
+    const namesClass = (key === "_id" || key === "_tag") && (value === source._tag || value === read(error, "name"))
+    if (!namesClass) put(source, key, value)
+  }
+}
+
+/** An error's `toJSON` may hide, replace or add fields. It cannot take away the stack or a cause. */
 export const errorFields = (error: object): ErrorFields => {
   const keys = Object.keys(error).filter((key) => !HEAD.includes(key))
   for (const key of LINKS) {
     if ((key === "cause" ? key in error : Object.hasOwn(error, key)) && !keys.includes(key)) keys.push(key)
   }
-  const json = keys.length === 0 ? error : jsonOf(error)
+  const json = jsonOf(error)
   if (json === error) return { keys, source: error, omitted: [] }
   const source: Fields = {}
   for (const key of keys) {
     if (key === "_tag" || key === "cause" || key === "errors") put(source, key, read(error, key))
     else if (isObject(json) && Object.hasOwn(json, key)) put(source, key, read(json, key))
   }
+  if (isObject(json)) addNewFields(source, json, error)
   return { keys: Object.keys(source), source, omitted: keys.filter((key) => !Object.hasOwn(source, key)) }
 }
 
-export const stackOf = (error: object): unknown => read(error, "stack")
+/** The stack, followed by the Effect spans that the error failed in. */
+export const stackOf = (error: object): unknown => {
+  const stack = read(error, "stack")
+  try {
+    const frames = spanFrames(error)
+    if (frames === "") return stack
+    if (typeof stack !== "string") return stack ?? frames
+    // A snapshot's stack has them already.
+    return stack.endsWith(frames) ? stack : `${stack}\n${frames}`
+  } catch {
+    return stack
+  }
+}

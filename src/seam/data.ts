@@ -7,6 +7,7 @@ import * as Fiber from "effect/Fiber"
 import * as FiberRefs from "effect/FiberRefs"
 import { type Redactable, symbolRedactable } from "effect/Inspectable"
 import * as Option from "effect/Option"
+import { framesIn, withStackField } from "../internal/failure.js"
 
 export type DurationInput = Duration.DurationInput
 
@@ -40,6 +41,18 @@ const FIBER_FAILURE_CAUSE = /* @__PURE__ */ Symbol.for("effect/Runtime/FiberFail
 /** What `runPromise` rejects with has flattened its failure into text, out of the reach of a redactor by key. */
 export const causeBehind = (error: Error): unknown => Reflect.get(error, FIBER_FAILURE_CAUSE)
 
+const SPAN = /* @__PURE__ */ Symbol.for("effect/SpanAnnotation")
+
+/** Inside a span, Effect fails with a proxy of the error. This is the error itself. */
+export const originalOf: (error: object) => object = Cause.originalError
+
+/** The lines that `Cause.pretty` adds for the spans and `Effect.fn` calls around a failure. Empty outside a span. */
+export const spanFrames = (failure: object): string => {
+  const span: unknown = Reflect.get(failure, SPAN)
+  // A stand-in is rendered, so that none of the failure's own code runs and its title is one line.
+  return span === undefined ? "" : framesIn(Cause.pretty(Cause.fail({ [SPAN]: span, toString: () => "failure" })))
+}
+
 /** The failures and defects of a cause, left to right; at most `most` of its nodes are read. */
 const reasons = (cause: Cause.Cause<unknown>, most: number): ReadonlyArray<unknown> => {
   const found: Array<unknown> = []
@@ -47,8 +60,8 @@ const reasons = (cause: Cause.Cause<unknown>, most: number): ReadonlyArray<unkno
   let interrupted = false
   for (let next = todo.pop(), read = 0; next !== undefined; next = todo.pop()) {
     if (read++ > most) return [...found, "[Truncated]"]
-    if (next._tag === "Fail") found.push(next.error)
-    else if (next._tag === "Die") found.push(next.defect)
+    if (next._tag === "Fail") found.push(withStackField(next.error, spanFrames))
+    else if (next._tag === "Die") found.push(withStackField(next.defect, spanFrames))
     else if (next._tag === "Interrupt") interrupted = true
     else if (next._tag !== "Empty") todo.push(next.right, next.left)
   }

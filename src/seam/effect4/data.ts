@@ -1,10 +1,12 @@
 /** Effect 4's data types, as far as the values need to know them. */
 import * as Cause from "effect/Cause"
+import * as Context from "effect/Context"
 import * as Duration from "effect/Duration"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Redactable from "effect/Redactable"
 import * as Result from "effect/Result"
+import { framesIn, withStackField } from "../internal/failure.js"
 
 export type DurationInput = Duration.Input
 
@@ -43,11 +45,49 @@ export const isEffectList = /* @__PURE__ */ hasId<Iterable<unknown>>(
 /** Here `runPromise` rejects with the failure itself. */
 export const causeBehind = (_error: Error): unknown => undefined
 
+const annotation = (key: string, value: unknown): Context.Context<never> => Context.makeUnsafe(new Map([[key, value]]))
+
+const frameOf = (reason: Cause.Reason<unknown>): unknown => reason.annotations.get(Cause.StackTrace.key)
+
+const render = (frame: unknown): string =>
+  frame === undefined
+    ? ""
+    : framesIn(Cause.pretty(Cause.annotate(Cause.fail("failure"), annotation(Cause.StackTrace.key, frame))))
+
+const LOOKUP = /* @__PURE__ */ annotation("logwright/lookup", true)
+
+/** Effect remembers where an error last failed, and merges that into any annotated cause of the same error. */
+const lastFrameOf = (error: object): unknown => frameOf(Cause.annotate(Cause.fail(error), LOOKUP).reasons[0])
+
+/** The proxies that stand for an error as one cause has it, where it has failed somewhere else since. */
+const pinned = /* @__PURE__ */ new WeakMap<object, { readonly error: object; readonly frame: unknown }>()
+
+/** The error itself, for one that a cause shows through a proxy. */
+export const originalOf = (error: object): object => pinned.get(error)?.error ?? error
+
+/** The lines that `Cause.pretty` adds for the spans and `Effect.fn` calls around a failure. Empty outside a span. */
+export const spanFrames = (failure: object): string => {
+  const pin = pinned.get(failure)
+  return render(pin === undefined ? lastFrameOf(failure) : pin.frame)
+}
+
+const withFrame = (error: unknown, frame: unknown): unknown => {
+  if (!(error instanceof Error)) return withStackField(error, () => render(frame))
+  if (frame === lastFrameOf(error)) return error
+  const proxy = new Proxy(error, { get: (target, key) => Reflect.get(target, key) })
+  pinned.set(proxy, { error, frame })
+  return proxy
+}
+
 /** The failures and defects of a cause, in order; at most `most` of them are read. */
 const reasons = (cause: Cause.Cause<unknown>, most: number): ReadonlyArray<unknown> => {
   const found = cause.reasons
     .slice(0, most + 1)
-    .flatMap((reason) => (reason._tag === "Fail" ? [reason.error] : reason._tag === "Die" ? [reason.defect] : []))
+    .flatMap((reason) =>
+      reason._tag === "Interrupt"
+        ? []
+        : [withFrame(reason._tag === "Fail" ? reason.error : reason.defect, frameOf(reason))]
+    )
   if (cause.reasons.length > most + 1) return [...found, "[Truncated]"]
   return found.length === 0 && cause.reasons.length > 0 ? ["Interrupted"] : found
 }
