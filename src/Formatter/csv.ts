@@ -1,4 +1,5 @@
-import type { Data, PrintedRecord } from "../encode/record.js"
+import { type Data, type PrintedRecord, rewriteRecord } from "../encode/record.js"
+import { REDACTED } from "../encode/view.js"
 import { escapeText } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
@@ -91,12 +92,17 @@ const textCell = (text: string): string =>
     .map((part, index) => (index % 2 === 0 ? escapeText(part) : part))
     .join("")
 
-const row = (values: ReadonlyArray<Data | undefined>, separator: string): string =>
-  values
-    .map((value) => {
-      const cell = value === undefined ? "" : typeof value === "string" ? textCell(value) : compactJson(value)
-      return NEEDS_QUOTES.test(cell) || cell.includes(separator) ? `"${cell.replaceAll('"', '""')}"` : cell
-    })
+const cellOf = (value: Data | undefined): string =>
+  value === undefined ? "" : typeof value === "string" ? textCell(value) : compactJson(value)
+
+/** How the numbers that JSON lacks are printed, where that starts like a formula. */
+const NEGATIVE = /^-(?:\d+|Infinity)$/
+
+const isNumber = (value: unknown): boolean => typeof value === "bigint" || typeof value === "number"
+
+const row = (cells: ReadonlyArray<string>, separator: string): string =>
+  cells
+    .map((cell) => (NEEDS_QUOTES.test(cell) || cell.includes(separator) ? `"${cell.replaceAll('"', '""')}"` : cell))
     // Readers skip an empty line.
     .join(separator) || '""'
 
@@ -121,14 +127,22 @@ export const csv = (options: CsvOptions = {}): Formatter => {
   const columns = Array.from(chosen, checkColumn)
   const separator = checkSeparator(options.separator ?? ",")
   const time = timeFormat("Formatter.csv", options.dateTime)
-  const headers = columns.map(({ header }) => header)
-  return fromPrinted(
+  const headers = columns.map(({ header }) => textCell(header))
+  const formatter: Formatter = fromPrinted(
     "Formatter.csv",
     options,
-    (record) => {
-      const values = columns.map((column) => pick(record, column, time))
-      return row(values, separator)
+    (record, _terminal, given) => {
+      let typed: PrintedRecord | undefined
+      const cells = columns.map((column) => {
+        const value = pick(record, column, time)
+        if (typeof value !== "string" || !NEGATIVE.test(value)) return cellOf(value)
+        // A copy without rules has the printed record's shape, and still tells a bigint from a string of digits.
+        typed ??= rewriteRecord(given, { replacement: REDACTED }, formatter.limits) as PrintedRecord
+        return isNumber(pick(typed, column, time)) ? value : cellOf(value)
+      })
+      return row(cells, separator)
     },
     { preamble: row(headers, separator), lineEnd: "\r\n" }
   )
+  return formatter
 }

@@ -15,26 +15,34 @@ export const errorTitle = (error: DataObject): string =>
 
 const INDENT = "\n    "
 
+const FURTHER_PAIR = /\s[^\s=]+=/
+
+/** Quoted only if it could pass for a value and a further `key=value`. */
+const pairText = (text: string): string => {
+  const escaped = escapeText(text)
+  return FURTHER_PAIR.test(escaped) ? compactJson(text) : escaped
+}
+
 /** Writes the values of one record. */
 export class Inline {
   /** Indented lines to follow the record's own, each with its line break before it. */
   traces = ""
 
   /** A string bare, an error by its title and fields, anything else as compact JSON. */
-  value(data: Data): string {
-    if (typeof data === "string") return escapeText(data)
+  value(data: Data, show: (text: string) => string = escapeText): string {
+    if (typeof data === "string") return show(data)
     if (typeof data !== "object" || data === null) return String(data)
     if (!isErrorData(data)) return this.json(data)
     const { name: _name, message: _message, stack: _stack, ...fields } = data
     const title = errorTitle(data)
     this.trace(data, "", this.traces === "" ? title : undefined)
-    return escapeText(title) + (Object.keys(fields).length === 0 ? "" : ` ${this.json(fields)}`)
+    return show(title) + (Object.keys(fields).length === 0 ? "" : ` ${this.json(fields)}`)
   }
 
   /** `key=value`, joined by spaces. */
   pairs(fields: DataObject, unit = ""): string {
     return Object.keys(fields)
-      .map((key) => `${escapeText(key)}=${this.value(fields[key])}${unit}`)
+      .map((key) => `${escapeText(key)}=${this.value(fields[key], pairText)}${unit}`)
       .join(" ")
   }
 

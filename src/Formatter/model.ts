@@ -12,6 +12,11 @@ export interface Formatter extends Value<"Formatter"> {
    * @internal
    */
   readonly render: (record: LogRecord, terminal: boolean) => string
+  /**
+   * Names a built-in format in a description.
+   * @internal
+   */
+  readonly label?: string | undefined
   /** @internal */
   readonly limits: Limits
   /**
@@ -49,7 +54,7 @@ const MIN_ROOM = 8
 export const fromPrinted = (
   owner: string,
   options: LimitOptions,
-  render: (record: PrintedRecord, terminal: boolean) => string,
+  render: (record: PrintedRecord, terminal: boolean, given: LogRecord) => string,
   traits: Pick<Formatter, "preamble" | "lineEnd" | "isDefaultJson"> = {}
 ): Formatter => {
   const maxDepth = Options.integer(
@@ -66,15 +71,16 @@ export const fromPrinted = (
   )
   return makeValue("Formatter", {
     ...traits,
+    label: owner,
     limits: { maxDepth, maxSize },
     render: (record: LogRecord, terminal: boolean): string => {
       const printed = printRecord(record, maxDepth, maxSize)
-      let line = render(printed, terminal)
+      let line = render(printed, terminal, record)
       for (let room = maxSize, margin = 0.99; line.length * 3 > maxSize && room > MIN_ROOM; margin = 0.75) {
         const bytes = utf8Length(line)
         if (bytes <= maxSize) break
         room = Math.max(MIN_ROOM, Math.floor(((room * maxSize) / bytes) * margin))
-        line = render(printRecord(printed, maxDepth, room), terminal)
+        line = render(printRecord(printed, maxDepth, room), terminal, record)
       }
       return line
     }

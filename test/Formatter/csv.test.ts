@@ -3,7 +3,7 @@ import { join } from "node:path"
 import { assert, describe, it } from "@effect/vitest"
 import { parse } from "csv-parse/sync"
 import * as fc from "fast-check"
-import { Formatter, InvalidOption, Log, Rotation, Stream } from "logwright"
+import { Formatter, InvalidOption, Log, Record, Rotation, Stream, Transformer } from "logwright"
 import { NodeLogging } from "logwright/node"
 import { TestLogging } from "logwright/testing"
 import { asJsonData, line, records, text } from "../support/formats.js"
@@ -175,4 +175,13 @@ describe("the header", () => {
       assert.deepEqual(Object.values(yield* TestLogging.files), [file("a", "b")])
     })
   )
+})
+
+it("a number of any type is no formula, also after a redactor, and text that looks like one is guarded", () => {
+  const metadata = [-5n, Number.NEGATIVE_INFINITY, -1.5, Object(-7n), "-5", "-Infinity", "-1+2"]
+  const csv = Formatter.csv({ columns: ["msg", "annotations.n", ...metadata.map((_, i) => `metadata.${i}`)] })
+  const record = Record.make({ msg: -1n, metadata, annotations: { n: -2n } })
+  for (const one of [record, Transformer.apply(Transformer.secrets(), record)]) {
+    assert.equal(Formatter.format(csv, one), "-1,-2,-5,-Infinity,-1.5,-7,'-5,'-Infinity,'-1+2")
+  }
 })
