@@ -1,40 +1,61 @@
 /** Loggers from a config file. */
 import * as Effect from "effect/Effect"
-import { LogError } from "../../Errors.js"
+import { InvalidOption, LogError } from "../../Errors.js"
 import { escapeText } from "../../internal/escape.js"
 import * as Logger from "../../Logger.js"
 import { messageOf } from "../../runtime/host/Reporter.js"
 import type { Stream } from "../../Stream/model.js"
 import { FileSystem } from "../../seam/config.js"
-import { redactKeys } from "../../Transformer/index.js"
+import { redactKeys, redactPaths, secrets, type Transformer } from "../../Transformer/index.js"
 import { suggestion } from "./nearest.js"
 import { PARSERS, parseBytes } from "./parse.js"
-import { NAMES, Section } from "./Section.js"
+import { FLAG, NAMES, Section } from "./Section.js"
 import { levelOf, streamOf } from "./streams.js"
 
 const MAX_BYTES = 1024 * 1024
 
+/** An entry such as `".env"` is a possible key but no path. */
+const isPath = (entry: string): boolean => {
+  if (!/[.[]/.test(entry)) return false
+  try {
+    redactPaths(entry)
+    return true
+  } catch (error) {
+    if (error instanceof InvalidOption) return false
+    throw error
+  }
+}
+
+const namesOf = (section: Section, key: string): ReadonlyArray<string> => [
+  ...new Set([section.get(key, NAMES) ?? []].flat())
+]
+
+const redactorsOf = (section: Section): ReadonlyArray<Transformer> => {
+  const keys = namesOf(section, "redact")
+  if (typeof section.raw("redact") === "string" && /[,\s]/.test(keys[0])) {
+    section.fail("redact", 'expected a list, such as ["password", "token"], and not one string with several keys')
+  }
+  const paths = keys.filter(isPath)
+  return [
+    ...(keys.length > 0 ? [section.build(() => redactKeys(...keys), "redact")] : []),
+    ...(paths.length > 0 ? [redactPaths(...paths)] : []),
+    ...(section.get("secrets", FLAG) ? [secrets()] : [])
+  ]
+}
+
 const loggerOf = (loggers: Section, name: string, streams: ReadonlyMap<string, Stream>): Logger.Logger => {
-  const section = loggers.section(name).only(["level", "streams", "redact"])
-  const list = (key: string): ReadonlyArray<string> => [...new Set([section.get(key, NAMES) ?? []].flat())]
+  const section = loggers.section(name).only(["level", "streams", "redact", "secrets"])
   let logger = loggers.build(() => Logger.make(name), name)
   const level = levelOf(section)
   if (level !== undefined) logger = Logger.withLevel(logger, level)
-  for (const wanted of list("streams")) {
+  for (const wanted of namesOf(section, "streams")) {
     const stream =
       streams.get(wanted) ??
       section.fail("streams", `there is no stream "${wanted.slice(0, 80)}". ${suggestion(wanted, [...streams.keys()])}`)
     logger = Logger.addStream(logger, stream)
   }
-  const [first, ...others] = list("redact")
-  if (typeof section.raw("redact") === "string" && /[,\s]/.test(first)) {
-    section.fail("redact", 'expected a list, such as ["password", "token"], and not one string with several keys')
-  }
-  if (first === undefined) return logger
-  return Logger.addTransformer(
-    logger,
-    section.build(() => redactKeys(first, ...others), "redact")
-  )
+  for (const redactor of redactorsOf(section)) logger = Logger.addTransformer(logger, redactor)
+  return logger
 }
 
 const loggersOf = (value: unknown): ReadonlyArray<Logger.Logger> => {
@@ -70,7 +91,7 @@ const invalid =
  *
  * const error = Effect.runSync(Effect.flip(LogConfig.decode({ loggers: { default: { levl: "info" } } })))
  * console.log(error.message)
- * // => The log config: loggers.default.levl: unknown key. Did you mean "level"? The choices are level, streams, redact
+ * // => The log config: loggers.default.levl: unknown key. Did you mean "level"? The choices are level, streams, redact, secrets
  * ```
  */
 export const decode = (value: unknown): Effect.Effect<ReadonlyArray<Logger.Logger>, LogError> =>
