@@ -11,7 +11,7 @@ import type { Filter } from "./Filter/index.js"
 import { checkLevel } from "./internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "./internal/limiter.js"
 import * as Options from "./internal/options.js"
-import { append, combinators, expectKind, makeValue, type Value } from "./internal/value.js"
+import { append, combinators, expectKind, labelsOf, makeValue, type Value } from "./internal/value.js"
 import type { Level } from "./Level.js"
 import * as Monitor from "./Monitor.js"
 import type { ProfilerOptions } from "./Profiler.js"
@@ -52,6 +52,20 @@ export type Loggers<E = never, R = never> = Logger<E, R> | ReadonlyArray<Logger<
 /** The loggers of a `Loggers` type as a union, so that the errors and needs of different ones add up. */
 export type LoggerOf<L> = L extends ReadonlyArray<infer One> ? One : L
 
+/** What inspecting a logger shows. Annotations are given by name only, as no redactor has seen their values. */
+const describe = (self: Logger<unknown, unknown>): object => {
+  const annotations = Object.keys(self.annotations)
+  return {
+    name: self.name,
+    level: self.level,
+    enabled: self.enabled ? undefined : false,
+    annotations: annotations.length === 0 ? undefined : annotations,
+    filters: labelsOf(self.filters),
+    transformers: self.transformers.map(({ label }) => label),
+    streams: self.streams.map((stream) => stream.toJSON())
+  }
+}
+
 /**
  * A logger that writes text to the console until it is given a stream.
  *
@@ -79,7 +93,8 @@ export const make = (name = "default"): Logger => {
     filters: none,
     transformers: none,
     profiler: Object.freeze({}),
-    errorHandlers: none
+    errorHandlers: none,
+    describe
   })
 }
 
@@ -89,6 +104,21 @@ interface Setter<Args extends ReadonlyArray<unknown>> {
 }
 
 const combinator = /* @__PURE__ */ combinators<Logger<unknown, unknown>>("Logger")
+
+/**
+ * The same logger, with its streams and redactors, under another name.
+ *
+ * ```ts
+ * import { Logger, Transformer } from "logwright"
+ *
+ * const app = Logger.make().pipe(Logger.addTransformer(Transformer.secrets()))
+ * export const loggers = [app, app.pipe(Logger.withName("db"), Logger.withLevel("Warn"))]
+ * ```
+ */
+export const withName: Setter<[name: string]> = /* @__PURE__ */ combinator("withName", (option, name: string) => {
+  Options.nonEmpty(option, name)
+  return () => ({ name })
+})
 
 /** Beats the `minLogLevel` argument, `LOG_LEVEL` and `OPTIC_MIN_LEVEL`. With none of them the level is Debug. */
 export const withLevel: Setter<[level: Level]> = /* @__PURE__ */ combinator("withLevel", (option, value: Level) => {

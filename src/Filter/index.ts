@@ -16,22 +16,32 @@ export type Predicate = (record: LogRecord, stream: string) => boolean
 export interface Filter<out E = never, out R = never> extends Value<"Filter", E, R> {
   /** @internal */
   readonly part: Part<Predicate, E, R>
+  /**
+   * Names it in a description.
+   * @internal
+   */
+  readonly label: string
 }
 
 type Any = Filter<unknown, unknown>
 
-const fromPart = <E, R>(part: Part<Predicate, E, R>): Filter<E, R> => makeValue("Filter", { part })
+const fromPart = <E, R>(label: string, part: Part<Predicate, E, R>): Filter<E, R> =>
+  makeValue("Filter", { part, label })
 
 const partOf = <E, R>(option: string, filter: Filter<E, R>): Part<Predicate, E, R> =>
   expectKind(option, "Filter", filter).part
 
 /** Lets through the records for which the predicate holds. */
-export const keep = (predicate: Predicate): Filter => fromPart(ready(Options.callback("Filter.keep", predicate)))
+export const keep = (predicate: Predicate): Filter =>
+  fromPart("keep", ready(Options.callback("Filter.keep", predicate)))
 
 /** Stops the records for which the predicate holds. */
 export const drop = (predicate: Predicate): Filter => {
   Options.callback("Filter.drop", predicate)
-  return keep((record, stream) => !predicate(record, stream))
+  return fromPart(
+    "drop",
+    ready<Predicate>((record, stream) => !predicate(record, stream))
+  )
 }
 
 const someString = (data: Data, test: (text: string) => boolean): boolean =>
@@ -39,24 +49,27 @@ const someString = (data: Data, test: (text: string) => boolean): boolean =>
     ? Object.values(data).some((member) => someString(member, test))
     : typeof data === "string" && test(data)
 
-const dropText = (test: (text: string) => boolean): Filter => {
+const dropText = (label: string, test: (text: string) => boolean): Filter => {
   const matches = (value: unknown): boolean => {
     const data = typeof value === "string" ? value : printValue(value, DEFAULT_LIMITS)
     return someString(data, test) || (typeof data !== "string" && test(JSON.stringify(data)))
   }
-  return drop((record) => matches(record.msg) || record.metadata.some(matches))
+  return fromPart(
+    label,
+    ready<Predicate>((record) => !matches(record.msg) && !record.metadata.some(matches))
+  )
 }
 
 /** Stops records whose message or metadata match: any string in them, or an item's compact JSON. */
 export const dropMatching = (regExp: RegExp): Filter => {
   const stateless = Options.regExp("Filter.dropMatching", regExp)
-  return dropText((text) => stateless.test(text))
+  return dropText("dropMatching", (text) => stateless.test(text))
 }
 
 /** Stops records whose message or metadata contain the text, looking where `dropMatching` does. */
 export const dropContaining = (text: string): Filter => {
   Options.nonEmpty("Filter.dropContaining", text)
-  return dropText((candidate) => candidate.includes(text))
+  return dropText("dropContaining", (candidate) => candidate.includes(text))
 }
 
 interface Junction {
@@ -69,15 +82,18 @@ interface Junction {
 const junction = (option: string, quantifier: "every" | "some"): Junction =>
   dual(
     (args) => args.length > 1,
-    (...filters: ReadonlyArray<Any>): Any =>
-      fromPart(
+    (...filters: ReadonlyArray<Any>): Any => {
+      const parts = filters.map((filter) => partOf(option, filter))
+      return fromPart(
+        `${option.slice("Filter.".length)}(${filters.map(({ label }) => label).join(", ")})`,
         combineParts(
-          filters.map((filter) => partOf(option, filter)),
+          parts,
           (all): Predicate =>
             (record, stream) =>
               all[quantifier]((passes) => passes(record, stream))
         )
       )
+    }
   )
 
 /** Passes what all of the filters pass. */
@@ -89,8 +105,9 @@ export const or: Junction = /* @__PURE__ */ junction("Filter.or", "some")
 /** Passes what the filter stops. */
 export const not = <E, R>(self: Filter<E, R>): Filter<E, R> =>
   fromPart(
+    `not(${expectKind("Filter.not", "Filter", self).label})`,
     combineParts(
-      [partOf("Filter.not", self)],
+      [self.part],
       ([passes]): Predicate =>
         (record, stream) =>
           !passes(record, stream)
@@ -99,7 +116,10 @@ export const not = <E, R>(self: Filter<E, R>): Filter<E, R> =>
 
 /** A filter with resources of its own, which live as long as the runtime. */
 export const scoped = <E, R>(effect: Effect.Effect<Filter, E, R>): Filter<E, Exclude<R, Scope.Scope>> =>
-  fromPart(scopedPart("Filter.scoped", effect, (filter) => partOf("Filter.scoped result", filter)))
+  fromPart(
+    "scoped",
+    scopedPart("Filter.scoped", effect, (filter) => partOf("Filter.scoped result", filter))
+  )
 
 /** Whether the filter lets the record through to a stream of that name. */
 export const passes: {

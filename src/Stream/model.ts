@@ -5,7 +5,7 @@ import type { Filter } from "../Filter/index.js"
 import type { Formatter } from "../Formatter/model.js"
 import type { Framing } from "../internal/framing.js"
 import type { Part } from "../internal/part.js"
-import { makeValue, type Value } from "../internal/value.js"
+import { labelsOf, makeValue, type Value } from "../internal/value.js"
 import type { Level } from "../Level.js"
 import type { LogRecord } from "../Record.js"
 import type { Transformer } from "../Transformer/model.js"
@@ -65,6 +65,20 @@ export interface Stream<out E = never, out R = never> extends Value<"Stream", E,
   readonly framing: Framing
 }
 
+/** What inspecting a stream shows. Of a custom or batched destination that is only its kind. */
+const describe = ({ destination, ...self }: Stream<unknown, unknown>): object => ({
+  type: destination._tag === "Batched" ? destination.label : destination._tag.toLowerCase(),
+  name: self.name,
+  path: self.path,
+  to: destination._tag === "Console" ? destination.to : undefined,
+  level: self.level,
+  format: self.formatter?.label,
+  rotation: destination._tag === "File" ? destination.settings.rotation?.toJSON() : undefined,
+  retention: destination._tag === "File" ? destination.settings.retention?.toJSON() : undefined,
+  filters: labelsOf(self.filters),
+  transformers: labelsOf(self.transformers)
+})
+
 /** @internal */
 export const fromDestination = <E, R>(destination: Destination<E, R>): Stream<E, R> =>
   makeValue("Stream", {
@@ -78,5 +92,6 @@ export const fromDestination = <E, R>(destination: Destination<E, R>): Stream<E,
     transformers: Object.freeze([]),
     header: false,
     footer: false,
-    framing: "newline"
+    framing: "newline",
+    describe
   })

@@ -26,11 +26,12 @@ export const compose = <const All extends ReadonlyArray<Transformer<unknown, unk
   ...transformers: All
 ): Transformer<ErrorOf<All[number]>, NeedsOf<All[number]>> => {
   const parts = transformers.map((transformer) => expectKind("Transformer.compose", "Transformer", transformer).part)
+  const label = `compose(${transformers.map((transformer) => transformer.label).join(", ")})`
   // The parts fail with, and need, just what their transformers do.
-  return fromPart(combineParts(parts, (steps) => steps.flat())) as Transformer<
-    ErrorOf<All[number]>,
-    NeedsOf<All[number]>
-  >
+  return fromPart(
+    combineParts(parts, (steps) => steps.flat()),
+    label
+  ) as Transformer<ErrorOf<All[number]>, NeedsOf<All[number]>>
 }
 
 /** A transformer with resources of its own, which live as long as the runtime. */
@@ -43,7 +44,8 @@ export const scoped = <E, R>(
       effect,
       (made) =>
         (typeof made === "function" ? make(made) : expectKind("Transformer.scoped result", "Transformer", made)).part
-    )
+    ),
+    "scoped"
   )
 
 /** Writes bytes (`Uint8Array`, `Buffer`, `ArrayBuffer`, `DataView`) in this encoding. Without it they are base64. */
@@ -53,7 +55,7 @@ export const encodeBytes = (how: "hex" | "base64" | "base64url" | ((bytes: Uint8
     typeof how === "function"
       ? userRule(how)
       : named[Options.oneOf("Transformer.encodeBytes", how, ["hex", "base64", "base64url"])]
-  return fromStep({ replacement: REDACTED, bytes })
+  return fromStep({ replacement: REDACTED, bytes }, "encodeBytes")
 }
 
 /** The record as a stream of that name would get it, under the default limits. Throws what the transformer throws. */

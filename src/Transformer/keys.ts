@@ -1,5 +1,6 @@
 import { REDACTED } from "../encode/view.js"
 import * as Options from "../internal/options.js"
+import { callLabel } from "../internal/value.js"
 import { fromStep, type Transformer } from "./model.js"
 
 export interface RedactOptions {
@@ -52,5 +53,5 @@ export const redactKeys = (
   ...args: ReadonlyArray<string | RegExp> | readonly [...Array<string | RegExp>, RedactOptions]
 ): Transformer => {
   const { items, replacement } = splitArguments("Transformer.redactKeys", args)
-  return fromStep({ replacement, key: keyMatcher("Transformer.redactKeys key", items) })
+  return fromStep({ replacement, key: keyMatcher("Transformer.redactKeys key", items) }, callLabel("redactKeys", items))
 }

@@ -68,5 +68,5 @@ export const mask = (regExp: RegExp, replacer: Replacer = "alphaNumeric"): Trans
     }
     return output + input.slice(done)
   }
-  return fromStep({ replacement: REDACTED, text })
+  return fromStep({ replacement: REDACTED, text }, "mask")
 }

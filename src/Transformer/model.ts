@@ -16,12 +16,17 @@ export type Step = Transform | Rules
 export interface Transformer<out E = never, out R = never> extends Value<"Transformer", E, R> {
   /** @internal */
   readonly part: Part<ReadonlyArray<Step>, E, R>
+  /**
+   * Names it in a description.
+   * @internal
+   */
+  readonly label: string
 }
 
-export const fromPart = <E, R>(part: Part<ReadonlyArray<Step>, E, R>): Transformer<E, R> =>
-  makeValue("Transformer", { part })
+export const fromPart = <E, R>(part: Part<ReadonlyArray<Step>, E, R>, label: string): Transformer<E, R> =>
+  makeValue("Transformer", { part, label })
 
-export const fromStep = (step: Step): Transformer => fromPart(ready([step]))
+export const fromStep = (step: Step, label = "custom"): Transformer => fromPart(ready([step]), label)
 
 const isRecord = (value: unknown): value is LogRecord =>
   isObject(value) &&

@@ -1,5 +1,6 @@
 import type { PathState } from "../encode/rules.js"
 import * as Options from "../internal/options.js"
+import { callLabel } from "../internal/value.js"
 import { type RedactOptions, splitArguments } from "./keys.js"
 import { fromStep, type Transformer } from "./model.js"
 
@@ -58,5 +59,5 @@ export const redactPaths = (
   ...args: ReadonlyArray<string> | readonly [...Array<string>, RedactOptions]
 ): Transformer => {
   const { items, replacement } = splitArguments("Transformer.redactPaths", args)
-  return fromStep({ replacement, path: stateOf(new Set(items.map(parse))) })
+  return fromStep({ replacement, path: stateOf(new Set(items.map(parse))) }, callLabel("redactPaths", items))
 }

@@ -1,11 +1,12 @@
-/** What every public value has in common: a kind, `pipe`, and no way to change it. */
+/** What every public value has in common: a kind, `pipe`, a description, and no way to change it. */
+import { type Inspectable, NodeInspectSymbol } from "effect/Inspectable"
 import { type Pipeable, pipeArguments } from "effect/Pipeable"
 import { reject } from "./options.js"
 
 type Kind = "Logger" | "Stream" | "Filter" | "Transformer" | "Monitor" | "Formatter" | "Rotation" | "Retention"
 
 /** `E` and `R` are what setting the value up can fail with, and needs. They exist in types only. */
-export interface Value<K extends Kind, out E = never, out R = never> extends Pipeable {
+export interface Value<K extends Kind, out E = never, out R = never> extends Pipeable, Inspectable {
   readonly "~logwright": K
   readonly "~types"?: { readonly error: E; readonly needs: R }
 }
@@ -13,7 +14,42 @@ export interface Value<K extends Kind, out E = never, out R = never> extends Pip
 export type ErrorOf<V> = V extends Value<Kind, infer E, unknown> ? E : never
 export type NeedsOf<V> = V extends Value<Kind, unknown, infer R> ? R : never
 
-const pipeable: Pipeable = {
+/** The fields that a description is made from. Nothing else is shown, since options can hold credentials. */
+interface Described {
+  readonly "~logwright": Kind
+  /** The call that made the value, such as `redactKeys("password")`. */
+  readonly label?: string
+  readonly describe?: (self: Described) => object
+}
+
+export const labelOf = (value: { readonly label?: string | undefined }): string => value.label ?? "custom"
+
+/** Of a list, for a description: left out if it is empty. */
+export const labelsOf = (values: ReadonlyArray<{ readonly label: string }>): ReadonlyArray<string> | undefined =>
+  values.length === 0 ? undefined : values.map(labelOf)
+
+/** The text of a call, for a label. Only for arguments that are names, never for ones that may be secret. */
+export const callLabel = (name: string, args: ReadonlyArray<unknown>): string =>
+  `${name}(${args.map((arg) => (typeof arg === "string" ? JSON.stringify(arg) : String(arg))).join(", ")})`
+
+const descriptionOf = (self: Described): object => {
+  const { "~logwright": kind, ...fields } = self
+  const isData = kind === "Rotation" || kind === "Retention"
+  const shown = self.describe?.(self) ?? (isData ? fields : { label: labelOf(self) })
+  return { _id: kind, ...Object.fromEntries(Object.entries(shown).filter(([, value]) => value !== undefined)) }
+}
+
+const prototype: Pipeable & Inspectable = {
+  toJSON(this: Described) {
+    return descriptionOf(this)
+  },
+  toString() {
+    return JSON.stringify(this, undefined, 2)
+  },
+  // In full, since the default depth of `console.log` ends above a stream's redactors.
+  [NodeInspectSymbol](_depth?: number, options?: object, inspect?: (value: unknown, options: object) => string) {
+    return typeof inspect === "function" ? inspect(this.toJSON(), { ...options, depth: 8 }) : this.toJSON()
+  },
   pipe() {
     // biome-ignore lint/complexity/noArguments: pipeArguments takes nothing else
     return pipeArguments(this, arguments)
@@ -24,7 +60,7 @@ export const makeValue = <K extends Kind, const F extends object>(
   kind: K,
   fields: F
 ): Omit<F, keyof Value<K>> & Value<K> =>
-  Object.freeze(Object.assign(Object.create(pipeable), fields, { "~logwright": kind }))
+  Object.freeze(Object.assign(Object.create(prototype), fields, { "~logwright": kind }))
 
 const isKind = (kind: Kind, value: unknown): boolean =>
   typeof value === "object" && value !== null && "~logwright" in value && value["~logwright"] === kind

@@ -42,5 +42,5 @@ export const secrets = (options: SecretsOptions = {}): Transformer => {
     if (output.includes("=") || output.includes(":")) output = hideAssignments(output, replacement, key)
     return output.length < 13 ? output : hideCards(output, replacement)
   }
-  return fromStep({ replacement, key, text, readsPairs: true })
+  return fromStep({ replacement, key, text, readsPairs: true }, "secrets()")
 }

@@ -16,6 +16,8 @@ export interface LayerOptions {
   readonly env?: { readonly [name: string]: string | undefined } | undefined
   /** The command line's arguments. None by default. */
   readonly args?: ReadonlyArray<string> | undefined
+  /** Custom, batched, OTLP and syslog streams are not set up and send nothing. Their records can still be read. */
+  readonly offline?: boolean | undefined
 }
 
 /** The test runner's `process`, if it has one. */
@@ -52,6 +54,7 @@ export class MemoryHost {
       },
       env: (name) => options.env?.[name],
       args: options.args ?? [],
+      offline: options.offline,
       uptime: () => 0,
       heapUsed: () => server.memoryUsage?.().heapUsed,
       activeOps: () => server.getActiveResourcesInfo?.().length,

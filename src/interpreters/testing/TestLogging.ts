@@ -28,7 +28,7 @@ export const TestLogging: Service<TestLogging, TestLogging> = /* @__PURE__ */ ma
 
 /**
  * Uses the ambient Clock, which under `it.effect` is the TestClock. Console and file streams are in memory; custom
- * streams run as they are.
+ * streams run as they are, unless `offline` is set.
  *
  * ```ts
  * import { Effect } from "effect"
@@ -47,7 +47,8 @@ export const layer = <const L extends Loggers<unknown, unknown>>(
   options: LayerOptions = {}
 ): Layer.Layer<Logging | TestLogging, LogError | ErrorOf<LoggerOf<L>>, NeedsOf<LoggerOf<L>>> => {
   const list = checkLoggers("TestLogging.layer", loggers)
-  Options.known("TestLogging.layer", options, ["env", "args"])
+  Options.known("TestLogging.layer", options, ["env", "args", "offline"])
+  Options.optional(options.offline, (value) => Options.boolean("TestLogging.layer offline", value))
   return scopedLayer(
     Effect.gen(function* () {
       const memory = new MemoryHost(options, yield* currentTime, yield* currentFork)

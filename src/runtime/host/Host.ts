@@ -52,4 +52,6 @@ export interface Host {
   readonly activeOps: () => number | undefined
   /** Sees each record that a stream takes, after its transformers. */
   readonly observe?: ((stream: string, record: LogRecord) => void) | undefined
+  /** For tests: custom and batched streams are not set up, and discard what they get. */
+  readonly offline?: boolean | undefined
 }

@@ -76,6 +76,8 @@ export class Configuration {
     const local = new Set<AnyPart<unknown>>()
     const sinkOf = (running: RunningStream): AnyPart<Sink> => {
       const { destination } = running.stream
+      const isLocal = destination._tag === "Console" || destination._tag === "File"
+      if (running.host.offline && !isLocal) return ready(new CustomSink({ write: () => undefined }, running))
       if (destination._tag === "Custom") {
         const { part } = destination
         if (part._tag === "Ready") return ready(new CustomSink(part.value, running))

@@ -27,8 +27,14 @@ export const checkLoggers = (option: string, loggers: Loggers<unknown, unknown>)
   return list
 }
 
+const FALLBACK = [/* @__PURE__ */ fromDestination({ _tag: "Console", to: "stdout", bufferSize: 0 })]
+
+/** A logger without a stream writes to the console. */
+export const streamsOf = (logger: LoggerList[number]): ReadonlyArray<AnyStream> =>
+  logger.streams.length === 0 ? FALLBACK : logger.streams
+
 /** A name that was not chosen gets a number if it is taken: `console`, `console#2`. */
-const nameStreams = (streams: ReadonlyArray<AnyStream>): ReadonlyArray<string> => {
+export const nameStreams = (streams: ReadonlyArray<AnyStream>): ReadonlyArray<string> => {
   const taken = new Set(streams.map((stream) => stream.name))
   return streams.map((stream) => {
     if (stream.name !== undefined) return stream.name
@@ -48,9 +54,6 @@ export const assemble = (
   reporter: Reporter,
   countersFor: (name: string) => Counters
 ): { readonly loggers: ReadonlyArray<RunningLogger>; readonly streams: ReadonlyArray<RunningStream> } => {
-  const fallback = [fromDestination({ _tag: "Console", to: "stdout", bufferSize: 0 })]
-  const streamsOf = (logger: LoggerList[number]): ReadonlyArray<AnyStream> =>
-    logger.streams.length === 0 ? fallback : logger.streams
   const streams = [...new Set(loggers.flatMap(streamsOf))]
   const targets = nameStreams(streams).map((name, i) => {
     const owners = loggers.filter((logger) => streamsOf(logger).includes(streams[i]))

@@ -8,7 +8,9 @@ import * as Yaml from "../../integrations/yaml/Yaml.js"
 import * as Options from "../../internal/options.js"
 import { readyValue } from "../../internal/part.js"
 import { expectKind } from "../../internal/value.js"
+import type { Loggers } from "../../Logger.js"
 import type { LogRecord } from "../../Record.js"
+import { checkLoggers, nameStreams, streamsOf } from "../../runtime/lifecycle/assemble.js"
 import * as Transformer from "../../Transformer/index.js"
 import * as Arbitraries from "./Arbitraries.js"
 import { fingerprint } from "./fingerprint.js"
@@ -59,9 +61,9 @@ const withoutMutation = <A>(record: LogRecord, use: () => A): A => {
   return result
 }
 
-const applying = (law: string, self: Transformer.Transformer): ((record: LogRecord) => LogRecord) => {
+const applying = (law: string, self: Transformer.Transformer, stream = ""): ((record: LogRecord) => LogRecord) => {
   readyValue(law, expectKind(law, "Transformer", self).part)
-  return (record) => withoutMutation(record, () => Transformer.apply(self, record))
+  return (record) => withoutMutation(record, () => Transformer.apply(self, record, stream))
 }
 
 /**
@@ -93,6 +95,22 @@ const builtIns = (): ReadonlyArray<readonly [string, Formatter.Formatter]> =>
     "Yaml.formatter": Yaml.formatter()
   })
 
+type Planting = Arbitraries.Planting & RunOptions
+
+const checkPlanting = (
+  law: string,
+  planting: string | Planting
+): { readonly options: Planting; readonly cases: fc.Arbitrary<Arbitraries.Planted> } => {
+  const options: Planting = typeof planting === "string" ? { key: planting } : planting
+  const { key, plant, secret } = Options.known(law, options, ["key", "plant", "secret", "numRuns", "seed"])
+  return { options, cases: Arbitraries.withSecret({ key, plant, secret }) }
+}
+
+const assertHidden = (secret: string, line: string, formatter: string): void => {
+  const spellings = [secret, JSON.stringify(secret).slice(1, -1)]
+  assertLaw(!spellings.some((spelling) => line.includes(spelling)), `the secret is in the output of ${formatter}`)
+}
+
 /**
  * A planted secret is in no formatter's output after the transformer, and applying it twice is the same as once. The
  * laws of `transformer` are checked too. A string names the key that the secret is planted under.
@@ -110,20 +128,63 @@ export const redacts = (
   planting: string | (Arbitraries.Planting & RunOptions)
 ): void => {
   const law = "Laws.redacts"
-  const options: Arbitraries.Planting & RunOptions = typeof planting === "string" ? { key: planting } : planting
-  const { key, plant, secret } = Options.known(law, options, ["key", "plant", "secret", "numRuns", "seed"])
+  const { options, cases } = checkPlanting(law, planting)
   const apply = applying(law, self)
   const formatters = builtIns()
   const asJson = (record: LogRecord): string => Formatter.format(formatters[0][1], record)
-  run(law, Arbitraries.withSecret({ key, plant, secret }), options, ({ record, secret }) => {
-    const spellings = [secret, JSON.stringify(secret).slice(1, -1)]
+  run(law, cases, options, ({ record, secret }) => {
     const once = apply(record)
-    for (const [name, formatter] of formatters) {
-      const line = Formatter.format(formatter, once)
-      assertLaw(!spellings.some((spelling) => line.includes(spelling)), `the secret is in the output of ${name}`)
-    }
+    for (const [name, formatter] of formatters) assertHidden(secret, Formatter.format(formatter, once), name)
     assertLaw(asJson(apply(once)) === asJson(once), "applying it twice differs from applying it once")
   })
+}
+
+/** A record that a stream's formatter throws on is dropped, so it shows nothing. */
+const lineOrNothing = (formatter: Formatter.Formatter | undefined, record: LogRecord): string => {
+  try {
+    return formatter === undefined ? "" : Formatter.format(formatter, record)
+  } catch {
+    return ""
+  }
+}
+
+/**
+ * As `redacts`, for every stream of every logger, with the logger's transformers and then the stream's. The error
+ * names the logger and the stream that leak. Nothing is opened, and levels and filters do not count as protection.
+ * A stream applies its transformers once, so applying them twice may differ.
+ *
+ * ```ts
+ * import { Logger, Transformer } from "logwright"
+ * import { Laws } from "logwright/laws"
+ *
+ * const app = Logger.make().pipe(Logger.addTransformer(Transformer.redactKeys("password")))
+ * Laws.redactsEverywhere([app, Logger.withName(app, "db")], { key: "password" })
+ * ```
+ */
+export const redactsEverywhere = (
+  loggers: Loggers<unknown, unknown>,
+  planting: string | (Arbitraries.Planting & RunOptions)
+): void => {
+  const owner = "Laws.redactsEverywhere"
+  const list = checkLoggers(owner, loggers)
+  const { options, cases } = checkPlanting(owner, planting)
+  const formatters = builtIns()
+  const streams = [...new Set(list.flatMap(streamsOf))]
+  const names = nameStreams(streams)
+  for (const logger of list) {
+    for (const stream of streamsOf(logger)) {
+      const name = names[streams.indexOf(stream)]
+      const law = `${owner}: logger ${JSON.stringify(logger.name)}, stream ${JSON.stringify(name)}`
+      // `applying` rejects a scoped transformer, and no other has errors or needs.
+      const all = Transformer.compose(...logger.transformers, ...stream.transformers) as Transformer.Transformer
+      const apply = applying(law, all, name)
+      run(law, cases, options, ({ record, secret }) => {
+        const shown = apply({ ...record, logger: logger.name })
+        assertHidden(secret, lineOrNothing(stream.formatter, shown), "the stream's formatter")
+        for (const [label, formatter] of formatters) assertHidden(secret, Formatter.format(formatter, shown), label)
+      })
+    }
+  }
 }
 
 const COLOR = /\x1b\[[\d;]*m/g

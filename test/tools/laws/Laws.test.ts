@@ -1,6 +1,6 @@
 import { assert, describe, it } from "@effect/vitest"
 import { Effect } from "effect"
-import { Formatter, InvalidOption, Transformer } from "logwright"
+import { Formatter, InvalidOption, Logger, Stream, Transformer } from "logwright"
 import { Arbitraries, Laws } from "logwright/laws"
 import { Yaml } from "logwright/yaml"
 
@@ -119,4 +119,26 @@ describe("the laws catch a formatter that", () => {
 it("what cannot be checked is refused at once", () => {
   assert.throws(() => Laws.transformer(Transformer.scoped(Effect.succeed((record) => record))), InvalidOption)
   assert.throws(() => Laws.redacts(Transformer.secrets(), { keys: ["a"] }), InvalidOption)
+})
+
+it("redactsEverywhere names the logger and the stream that leak", () => {
+  const options = { key: "password", numRuns: 10, seed: 1 }
+  const hide = Transformer.redactKeys("password")
+  const app = Logger.make().pipe(Logger.addTransformer(hide))
+  const db = Logger.make("db").pipe(Logger.addStream(Stream.addTransformer(Stream.file("db.log"), hide)))
+  Laws.redactsEverywhere([app, db, Logger.withName(app, "http")], options)
+  const leaking = Logger.addStream(db, Stream.file("audit.log"))
+  assert.throws(() => Laws.redactsEverywhere([app, leaking], options), /logger "db", stream "audit.log": the secret/)
+  assert.throws(() => Laws.redactsEverywhere(Logger.make(), options), /logger "default", stream "console"/)
+})
+
+it("redactsEverywhere gives a transformer the name of each stream", () => {
+  const hide = Transformer.redactKeys("password")
+  const onFile = Transformer.make((record, stream) => (stream === "a.log" ? Transformer.apply(hide, record) : record))
+  const app = Logger.make().pipe(
+    Logger.addTransformer(onFile),
+    Logger.addStream(Stream.file("a.log")),
+    Logger.addStream(Stream.console())
+  )
+  assert.throws(() => Laws.redactsEverywhere(app, { key: "password", numRuns: 10, seed: 1 }), /stream "console"/)
 })
