@@ -71,7 +71,9 @@ export const webSocket = (self: Fields): Fields => {
 /** An application's event with fields of its own is ordinary data. A message's `data` is a body. */
 export const event = (self: Fields): Fields | undefined => {
   const isEvent = "stopPropagation" in self || className(self).endsWith("Event")
-  if (!isEvent || Object.keys(self).some((key) => key !== "isTrusted")) return undefined
+  // Deno's MessageEvent keeps its standard members as fields.
+  const hasOwnFields = className(self) !== "MessageEvent" && Object.keys(self).some((key) => key !== "isTrusted")
+  if (!isEvent || hasOwnFields) return undefined
   return {
     ...described(self, "type code wasClean message"),
     url: safeUrl(at(self.target, "url")),

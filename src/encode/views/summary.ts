@@ -63,6 +63,11 @@ const SHAPES: ReadonlyArray<Shape> = [
   ["getWriter abort locked", showing("locked")],
   ["arrayBuffer slice stream size", showing("name size type")],
   ["aborted throwIfAborted addEventListener", Handles.abortSignal],
+  [
+    "abort signal",
+    (self) => (Object(self.constructor).name === "AbortController" ? summaryOf(Object(self.signal)) : undefined)
+  ],
+  ["on spawn kill unref", showing("pid spawnfile exitCode signalCode killed")],
   // `ws` has events of its own, with no more members than these.
   ["type target", Handles.event],
   ["on query escapeIdentifier escapeLiteral", showing("host port user database processID")],

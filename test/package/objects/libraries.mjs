@@ -245,18 +245,20 @@ const databases = async (see) => {
     socket.on("data", (data) => socket.write("-WRONGPASS invalid pair\r\n".repeat(`${data}`.match(/^\*/gm).length)))
   )
   const redis = new Redis({ host: "127.0.0.1", port: await listen(redisServer), password: SECRET })
-  see("ioredis error", (await once(redis, "error"))[0], ["WRONGPASS"], UNKEYED)
+  see("ioredis error", (await once(redis, "error"))[0], ["WRONGPASS"])
   see("ioredis client", redis, ["127.0.0.1"])
   redis.on("error", () => {}).disconnect()
 }
 
 const others = async (see) => {
   const command = execa(process.execPath, ["-e", "process.exit(3)", "--", "--password", SECRET])
+  see("execa subprocess", command, ["pid"])
   see("execa error", await failure(command), ["exit code 3"], UNKEYED)
   see("file stream", createReadStream(new URL(import.meta.url)), ["libraries.mjs"])
   see("PassThrough", new PassThrough().end(FOREIGN), ["PassThrough"])
   see("Blob", new Blob([FOREIGN], { type: "text/csv" }), ["text/csv", "17"])
   see("AbortSignal", AbortSignal.abort("too slow"), ["aborted", "too slow"])
+  see("AbortController", new AbortController(), ["aborted"])
   see("Event", new Event("ready"), ["ready"])
 }
 
