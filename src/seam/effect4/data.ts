@@ -45,37 +45,28 @@ export const isEffectList = /* @__PURE__ */ hasId<Iterable<unknown>>(
 /** Here `runPromise` rejects with the failure itself. */
 export const causeBehind = (_error: Error): unknown => undefined
 
-const annotation = (key: string, value: unknown): Context.Context<never> => Context.makeUnsafe(new Map([[key, value]]))
-
-const frameOf = (reason: Cause.Reason<unknown>): unknown => reason.annotations.get(Cause.StackTrace.key)
-
-const render = (frame: unknown): string =>
-  frame === undefined
-    ? ""
-    : framesIn(Cause.pretty(Cause.annotate(Cause.fail("failure"), annotation(Cause.StackTrace.key, frame))))
-
-const LOOKUP = /* @__PURE__ */ annotation("logwright/lookup", true)
-
-/** Effect remembers where an error last failed, and merges that into any annotated cause of the same error. */
-const lastFrameOf = (error: object): unknown => frameOf(Cause.annotate(Cause.fail(error), LOOKUP).reasons[0])
-
-/** The proxies that stand for an error as one cause has it, where it has failed somewhere else since. */
-const pinned = /* @__PURE__ */ new WeakMap<object, { readonly error: object; readonly frame: unknown }>()
-
-/** The error itself, for one that a cause shows through a proxy. */
-export const originalOf = (error: object): object => pinned.get(error)?.error ?? error
-
-/** The lines that `Cause.pretty` adds for the spans and `Effect.fn` calls around a failure. Empty outside a span. */
-export const spanFrames = (failure: object): string => {
-  const pin = pinned.get(failure)
-  return render(pin === undefined ? lastFrameOf(failure) : pin.frame)
+const render = (frame: unknown): string => {
+  if (frame === undefined) return ""
+  const annotations = Context.makeUnsafe(new Map([[Cause.StackTrace.key, frame]]))
+  return framesIn(Cause.pretty(Cause.annotate(Cause.fail("failure"), annotations)))
 }
 
-const withFrame = (error: unknown, frame: unknown): unknown => {
+/** Here the frames belong to the cause, so an error in one is shown through a proxy that is known to have them. */
+const proxies = /* @__PURE__ */ new WeakMap<object, { readonly error: object; readonly frame: unknown }>()
+
+/** The error itself, for one that a cause shows through a proxy. */
+export const originalOf = (error: object): object => proxies.get(error)?.error ?? error
+
+/** The lines that `Cause.pretty` adds for the spans and `Effect.fn` calls around a failure. Empty outside a span. */
+export const spanFrames = (failure: object): string => render(proxies.get(failure)?.frame)
+
+const withFrame = (error: unknown, reason: Cause.Reason<unknown>): unknown => {
+  const frame = reason.annotations.get(Cause.StackTrace.key)
+  if (frame === undefined) return error
   if (!(error instanceof Error)) return withStackField(error, () => render(frame))
-  if (frame === lastFrameOf(error)) return error
+  // Getters run on the error itself, which has the private fields.
   const proxy = new Proxy(error, { get: (target, key) => Reflect.get(target, key) })
-  pinned.set(proxy, { error, frame })
+  proxies.set(proxy, { error, frame })
   return proxy
 }
 
@@ -84,9 +75,7 @@ const reasons = (cause: Cause.Cause<unknown>, most: number): ReadonlyArray<unkno
   const found = cause.reasons
     .slice(0, most + 1)
     .flatMap((reason) =>
-      reason._tag === "Interrupt"
-        ? []
-        : [withFrame(reason._tag === "Fail" ? reason.error : reason.defect, frameOf(reason))]
+      reason._tag === "Interrupt" ? [] : [withFrame(reason._tag === "Fail" ? reason.error : reason.defect, reason)]
     )
   if (cause.reasons.length > most + 1) return [...found, "[Truncated]"]
   return found.length === 0 && cause.reasons.length > 0 ? ["Interrupted"] : found
