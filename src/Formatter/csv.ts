@@ -1,5 +1,5 @@
 import { type Data, type PrintedRecord, rewriteRecord } from "../encode/record.js"
-import { REDACTED } from "../encode/view.js"
+import { NO_RULES } from "../encode/redaction/RuleSet.js"
 import { escapeText } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
@@ -137,7 +137,7 @@ export const csv = (options: CsvOptions = {}): Formatter => {
         const value = pick(record, column, time)
         if (typeof value !== "string" || !NEGATIVE.test(value)) return cellOf(value)
         // A copy without rules has the printed record's shape, and still tells a bigint from a string of digits.
-        typed ??= rewriteRecord(given, { replacement: REDACTED }, formatter.limits) as PrintedRecord
+        typed ??= rewriteRecord(given, NO_RULES, formatter.limits) as PrintedRecord
         return isNumber(pick(typed, column, time)) ? value : cellOf(value)
       })
       return row(cells, separator)

@@ -26,7 +26,9 @@ const messageOf = ({ message }: DataObject): string => (typeof message === "stri
 export const flatten = (record: PrintedRecord): Flat => {
   let msg: Data | undefined = record.msg
   let items = record.metadata
-  if (isDataObject(msg)) {
+  // As in `log.info(fields, "text")` where there are no fields.
+  if (msg === null && typeof items[0] === "string") [msg, items] = [items[0], items.slice(1)]
+  else if (isDataObject(msg)) {
     const hasText = typeof items[0] === "string"
     if (hasText) [msg, items] = [items[0], [msg, ...items.slice(1)]]
     else if (isErrorData(msg)) [msg, items] = [messageOf(msg), [msg, ...items]]

@@ -1,4 +1,7 @@
+import { textOf } from "../encode/json/ByteBuffer.js"
+import { type CompileLayout, RecordEncoder } from "../encode/RecordEncoder.js"
 import { type PrintedRecord, printRecord } from "../encode/record.js"
+import { RuleSet } from "../encode/redaction/RuleSet.js"
 import { DEFAULT_LIMITS, LARGEST_LIMITS, type Limits } from "../encode/rules.js"
 import { utf8Length } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
@@ -27,10 +30,10 @@ export interface Formatter extends Value<"Formatter"> {
   /** @internal */
   readonly lineEnd?: "\r\n" | undefined
   /**
-   * Set on the one layout that the runtime can encode straight into bytes.
+   * Of a format that can be encoded in one pass. The others are rendered from a copy.
    * @internal
    */
-  readonly isDefaultJson?: boolean | undefined
+  readonly layout?: CompileLayout | undefined
 }
 
 /** The options that every built-in formatter has. */
@@ -46,43 +49,65 @@ export const LIMIT_KEYS = ["maxDepth", "maxSize"] as const
 /** Below this, a part of a record has no room for more than its marker. */
 const MIN_ROOM = 8
 
+const limitsOf = (owner: string, options: LimitOptions): Limits => {
+  const { maxDepth, maxSize } = options
+  return {
+    maxDepth: Options.integer(`${owner} maxDepth`, maxDepth ?? DEFAULT_LIMITS.maxDepth, 1, LARGEST_LIMITS.maxDepth),
+    maxSize: Options.size(`${owner} maxSize`, maxSize ?? DEFAULT_LIMITS.maxSize, 512, LARGEST_LIMITS.maxSize)
+  }
+}
+
+type Render = (record: PrintedRecord, terminal: boolean, given: LogRecord) => string
+
+/** A line that comes out too long is rendered again from a smaller copy, so it is always syntactically complete. */
+const renderToFit = (render: Render, { maxDepth, maxSize }: Limits, record: LogRecord, terminal: boolean): string => {
+  const printed = printRecord(record, maxDepth, maxSize)
+  let line = render(printed, terminal, record)
+  for (let room = maxSize, margin = 0.99; line.length * 3 > maxSize && room > MIN_ROOM; margin = 0.75) {
+    const bytes = utf8Length(line)
+    if (bytes <= maxSize) break
+    room = Math.max(MIN_ROOM, Math.floor(((room * maxSize) / bytes) * margin))
+    line = render(printRecord(printed, maxDepth, room), terminal, record)
+  }
+  return line
+}
+
 /**
- * A formatter that sees only the traversal's copy of a record, and respects the limits. A line that comes out too long
- * is rendered again from a smaller copy, so it is always syntactically complete.
+ * A formatter that sees only the traversal's copy of a record, and respects the limits.
  * @internal
  */
 export const fromPrinted = (
   owner: string,
   options: LimitOptions,
-  render: (record: PrintedRecord, terminal: boolean, given: LogRecord) => string,
-  traits: Pick<Formatter, "preamble" | "lineEnd" | "isDefaultJson"> = {}
+  render: Render,
+  traits: Pick<Formatter, "preamble" | "lineEnd"> = {}
 ): Formatter => {
-  const maxDepth = Options.integer(
-    `${owner} maxDepth`,
-    options.maxDepth ?? DEFAULT_LIMITS.maxDepth,
-    1,
-    LARGEST_LIMITS.maxDepth
-  )
-  const maxSize = Options.size(
-    `${owner} maxSize`,
-    options.maxSize ?? DEFAULT_LIMITS.maxSize,
-    512,
-    LARGEST_LIMITS.maxSize
-  )
+  const limits = limitsOf(owner, options)
   return makeValue("Formatter", {
     ...traits,
     label: owner,
-    limits: { maxDepth, maxSize },
-    render: (record: LogRecord, terminal: boolean): string => {
-      const printed = printRecord(record, maxDepth, maxSize)
-      let line = render(printed, terminal, record)
-      for (let room = maxSize, margin = 0.99; line.length * 3 > maxSize && room > MIN_ROOM; margin = 0.75) {
-        const bytes = utf8Length(line)
-        if (bytes <= maxSize) break
-        room = Math.max(MIN_ROOM, Math.floor(((room * maxSize) / bytes) * margin))
-        line = render(printRecord(printed, maxDepth, room), terminal, record)
-      }
-      return line
-    }
+    limits,
+    render: (record: LogRecord, terminal: boolean): string => renderToFit(render, limits, record, terminal)
   })
+}
+
+/** More than the copy of any record can print as. */
+const UNLIMITED = 2 ** 30 - 2 ** 20
+
+/**
+ * A formatter whose text is that of its layout. Only a record past the size limit is copied, to be cut.
+ * @internal
+ */
+export const fromLayout = (owner: string, options: LimitOptions, layout: CompileLayout): Formatter => {
+  const limits = limitsOf(owner, options)
+  let spare: RecordEncoder | undefined
+  const encode = (record: LogRecord, terminal: boolean, maxSize: number): string | undefined => {
+    const encoder = spare === undefined || spare.isBusy ? new RecordEncoder(layout, new RuleSet([]), limits) : spare
+    spare = encoder
+    return textOf((buffer) => encoder.encode(record, buffer, 0, terminal, maxSize))
+  }
+  const whole: Render = (record, terminal) => encode(record, terminal, UNLIMITED) ?? ""
+  const render = (record: LogRecord, terminal: boolean): string =>
+    encode(record, terminal, limits.maxSize) ?? renderToFit(whole, limits, record, terminal)
+  return makeValue("Formatter", { label: owner, limits, layout, render })
 }

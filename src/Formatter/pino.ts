@@ -1,4 +1,5 @@
 import type { Data, DataObject } from "../encode/record.js"
+import { origins } from "../encode/redaction/History.js"
 import { escapeJson } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import type { Level } from "../Level.js"
@@ -15,13 +16,19 @@ const IN_HEAD = ["name", "pid", "hostname", "caller"]
 const objectJson = (members: ReadonlyArray<readonly [string, string]>): string =>
   `{${members.map(([name, json]) => `${JSON.stringify(name)}:${json}`).join(",")}}`
 
-/** pino calls an error's name its `type`. */
-const errJson = ({ name, message, stack, ...own }: DataObject): string =>
-  objectJson(
-    [...present({ type: name, message, stack }), ...uniqueNames(present(own), (key) => key === "type")].map(
-      ([key, value]) => [key, JSON.stringify(value)]
-    )
-  )
+/** pino's `type` is the error's class. A name of its own stays too. */
+const errJson = (error: DataObject): string => {
+  const { name, message, stack, ...own } = error
+  const className = origins.get(error)?.className
+  const head = present({
+    type: className ?? name,
+    message,
+    stack,
+    name: className && name !== "Error" ? name : undefined
+  })
+  const fields = [...head, ...uniqueNames(present(own), (key) => key === "type")]
+  return objectJson(fields.map(([key, value]) => [key, JSON.stringify(value)]))
+}
 
 const member = ([name, value]: Field): readonly [string, string] => [
   name,

@@ -2,15 +2,14 @@
 import type * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import type * as Scope from "effect/Scope"
-import { userRule } from "../encode/record.js"
-import { DEFAULT_LIMITS } from "../encode/rules.js"
+import { DEFAULT_LIMITS, userRule } from "../encode/rules.js"
 import { REDACTED } from "../encode/view.js"
 import { base64, base64url, hex } from "../internal/bytes.js"
 import * as Options from "../internal/options.js"
 import { combineParts, readyValue, scopedPart } from "../internal/part.js"
 import { type ErrorOf, expectKind, type NeedsOf } from "../internal/value.js"
 import type { LogRecord } from "../Record.js"
-import { fromPart, fromStep, runSteps, type Transform, type Transformer } from "./model.js"
+import { fromPart, fromStep, mergeSteps, runStages, type Transform, type Transformer } from "./model.js"
 
 export { type RedactOptions, redactKeys } from "./keys.js"
 export { mask, type Replacer } from "./mask.js"
@@ -66,6 +65,6 @@ export const apply: {
   (args) => args.length > 1,
   (self: Transformer, record: LogRecord, stream = ""): LogRecord => {
     const steps = readyValue("Transformer.apply", expectKind("Transformer.apply", "Transformer", self).part)
-    return runSteps(steps, record, stream, DEFAULT_LIMITS)
+    return runStages(mergeSteps(steps), record, stream, DEFAULT_LIMITS, true)
   }
 )

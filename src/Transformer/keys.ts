@@ -1,6 +1,7 @@
 import { REDACTED } from "../encode/view.js"
 import * as Options from "../internal/options.js"
 import { callLabel } from "../internal/value.js"
+import { jsonKeyFinder } from "./jsonText.js"
 import { fromStep, type Transformer } from "./model.js"
 
 export interface RedactOptions {
@@ -39,7 +40,7 @@ export const keyMatcher = (option: string, items: ReadonlyArray<unknown>): ((key
 
 /**
  * Replaces the whole value under these keys, at any depth and in any letter case. A string names a whole key; a
- * regular expression is searched for in it.
+ * regular expression is searched for in it. It also works inside a string, or bytes, that hold a JSON object or array.
  *
  * ```ts
  * import { Record, Transformer } from "logwright"
@@ -53,5 +54,9 @@ export const redactKeys = (
   ...args: ReadonlyArray<string | RegExp> | readonly [...Array<string | RegExp>, RedactOptions]
 ): Transformer => {
   const { items, replacement } = splitArguments("Transformer.redactKeys", args)
-  return fromStep({ replacement, key: keyMatcher("Transformer.redactKeys key", items) }, callLabel("redactKeys", items))
+  const key = keyMatcher("Transformer.redactKeys key", items)
+  return fromStep(
+    { replacement, key, text: jsonKeyFinder(key, replacement), readsBytes: true, numberFloor: Infinity },
+    callLabel("redactKeys", items)
+  )
 }

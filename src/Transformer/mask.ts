@@ -1,4 +1,5 @@
-import { userRule } from "../encode/record.js"
+import { starsFor } from "../encode/redaction/edits.js"
+import { type Edit, userRule } from "../encode/rules.js"
 import { REDACTED } from "../encode/view.js"
 import * as Options from "../internal/options.js"
 import type { RedactOptions } from "./keys.js"
@@ -10,16 +11,25 @@ import { fromStep, type Transformer } from "./model.js"
  */
 export type Replacer = "alphaNumeric" | "nonWhitespace" | ((matched: string) => string) | RedactOptions
 
-const toFunction = (replacer: Replacer): ((matched: string) => string) => {
-  if (typeof replacer === "function") return userRule(replacer)
+/** The edits for one match, which starts at `start` in its text. */
+type Replace = (matched: string, start: number) => ReadonlyArray<Edit>
+
+const toReplace = (replacer: Replacer): Replace => {
+  if (typeof replacer === "function") {
+    const replace = userRule(replacer)
+    return (matched, start) => [{ start, end: start + matched.length, text: replace(matched), derived: "custom" }]
+  }
   if (typeof replacer === "object") {
     const { replacement = REDACTED } = Options.known("Transformer.mask", replacer, ["replacement"])
     Options.text("Transformer.mask replacement", replacement)
-    return () => replacement
+    return (matched, start) => [{ start, end: start + matched.length, text: replacement }]
   }
   const name = Options.oneOf("Transformer.mask replacer", replacer, ["alphaNumeric", "nonWhitespace"])
-  const starred = name === "alphaNumeric" ? /[\p{L}\p{N}\p{M}]/gu : /\S/gu
-  return (matched) => matched.replace(starred, "*")
+  const starred = name === "alphaNumeric" ? /[\p{L}\p{N}\p{M}]{1,4096}/gu : /\S{1,4096}/gu
+  return (matched, start) =>
+    Array.from(matched.matchAll(starred), ({ 0: run, index }) => {
+      return { start: start + index, end: start + index + run.length, text: starsFor(run), derived: "stars" }
+    })
 }
 
 type Range = [start: number, end: number]
@@ -57,16 +67,10 @@ const rangesOf = (text: string, pattern: RegExp): ReadonlyArray<Range> => {
 export const mask = (regExp: RegExp, replacer: Replacer = "alphaNumeric"): Transformer => {
   const probe = Options.regExp("Transformer.mask", regExp)
   const pattern = new RegExp(probe.source, `${probe.flags.replace("d", "")}dg`)
-  const replace = toFunction(replacer)
-  const text = (input: string): string => {
-    if (!probe.test(input)) return input
-    let output = ""
-    let done = 0
-    for (const [start, end] of rangesOf(input, pattern)) {
-      output += input.slice(done, start) + replace(input.slice(start, end))
-      done = end
-    }
-    return output + input.slice(done)
-  }
+  const replace = toReplace(replacer)
+  const text = (input: string): ReadonlyArray<Edit> | undefined =>
+    probe.test(input)
+      ? rangesOf(input, pattern).flatMap(([start, end]) => replace(input.slice(start, end), start))
+      : undefined
   return fromStep({ replacement: REDACTED, text }, "mask")
 }

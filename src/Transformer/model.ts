@@ -1,4 +1,6 @@
 import { rewriteRecord } from "../encode/record.js"
+import { History, origins } from "../encode/redaction/History.js"
+import { RuleSet } from "../encode/redaction/RuleSet.js"
 import type { Limits, Rules } from "../encode/rules.js"
 import { isObject } from "../encode/view.js"
 import { type Part, ready } from "../internal/part.js"
@@ -36,13 +38,41 @@ const isRecord = (value: unknown): value is LogRecord =>
   typeof value.timestamp === "number" &&
   isObject(value.annotations)
 
-/** Throws what a step throws. */
-export const runSteps = (steps: ReadonlyArray<Step>, record: LogRecord, stream: string, limits: Limits): LogRecord => {
+/** A step that is ready to run. */
+export type Stage = Transform | RuleSet
+
+/** Neighbouring built-in steps become one rule set, and so one traversal of the original values. */
+export const mergeSteps = (steps: ReadonlyArray<Step>): ReadonlyArray<Stage> => {
+  const groups: Array<Transform | Array<Rules>> = []
+  for (const step of steps) {
+    const last = groups.at(-1)
+    if (typeof step === "function") groups.push(step)
+    else if (Array.isArray(last)) last.push(step)
+    else groups.push([step])
+  }
+  return groups.map((group) => (Array.isArray(group) ? new RuleSet(group) : group))
+}
+
+/** Throws what a stage throws. With `isOpen`, the result may be given to more redactors, and will not weaken them. */
+export const runStages = (
+  stages: ReadonlyArray<Stage>,
+  record: LogRecord,
+  stream: string,
+  limits: Limits,
+  isOpen = false
+): LogRecord => {
+  const lastRules = stages.findLastIndex((stage) => typeof stage !== "function")
+  let history = origins.get(record.metadata)?.history
   let current = record
-  for (const [i, step] of steps.entries()) {
-    if (typeof step === "function") current = step(current, stream)
-    else current = rewriteRecord(current, i + 1 < steps.length ? { ...step, leavesTextWhole: true } : step, limits)
+  for (const [i, stage] of stages.entries()) {
+    if (typeof stage === "function") current = stage(current, stream)
+    else {
+      const hasMore = isOpen || i < lastRules
+      if (hasMore) history ??= new History()
+      current = rewriteRecord(current, stage, limits, { history, isOpen: hasMore, isWhole: i + 1 < stages.length })
+    }
     if (!isRecord(current)) throw new TypeError("a transformer must return a record, such as { ...record, msg }")
   }
+  if (isOpen && history !== undefined) origins.set(current.metadata, { history })
   return current
 }

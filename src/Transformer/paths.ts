@@ -1,22 +1,16 @@
-import type { PathState } from "../encode/rules.js"
+import type { PathStep } from "../encode/rules.js"
 import * as Options from "../internal/options.js"
 import { callLabel } from "../internal/value.js"
 import { type RedactOptions, splitArguments } from "./keys.js"
 import { fromStep, type Transformer } from "./model.js"
 
-/** The rest of a path. Undefined is its end. */
-interface Rest {
-  readonly step: { readonly key: string } | "*" | "**"
-  readonly next: Rest | undefined
-}
-
 const STEP = /(?:^|\.)([^.[\]]+)|\[(\d+|\*)\]|\["([^"]*)"\]|\['([^']*)'\]/y
 const ALLOWED = 'keys joined by dots, with * for one step and ** for any depth, such as users.*.ssn or a["b.c"][0]'
 
-const parse = (input: unknown): Rest => {
+const parse = (input: unknown): ReadonlyArray<PathStep> => {
   const fail = (): never => Options.reject("Transformer.redactPaths path", input, ALLOWED)
   if (typeof input !== "string" || input.startsWith(".")) return fail()
-  const steps: Array<Rest["step"]> = []
+  const steps: Array<PathStep> = []
   const reader = new RegExp(STEP)
   while (reader.lastIndex < input.length) {
     const match = reader.exec(input) ?? fail()
@@ -27,21 +21,8 @@ const parse = (input: unknown): Rest => {
   }
   // At the end, ** means all that lies below, and hiding each child hides that.
   if (steps.at(-1) === "**") steps[steps.length - 1] = "*"
-  return steps.reduceRight<Rest | undefined>((next, step) => ({ step, next }), undefined) ?? fail()
+  return steps.length > 0 ? steps : fail()
 }
-
-const stateOf = (rests: ReadonlySet<Rest | undefined>): PathState => ({
-  matched: rests.has(undefined),
-  step: (key) => {
-    const lower = key.toLowerCase()
-    const reached = new Set<Rest | undefined>()
-    for (let rest of rests) {
-      for (; rest?.step === "**"; rest = rest.next) reached.add(rest)
-      if (rest !== undefined && (typeof rest.step === "string" || rest.step.key === lower)) reached.add(rest.next)
-    }
-    return reached.size === 0 ? undefined : stateOf(reached)
-  }
-})
 
 /**
  * Replaces the values at these paths, in any letter case. A path starts at the message, at each metadata item, at
@@ -59,5 +40,5 @@ export const redactPaths = (
   ...args: ReadonlyArray<string> | readonly [...Array<string>, RedactOptions]
 ): Transformer => {
   const { items, replacement } = splitArguments("Transformer.redactPaths", args)
-  return fromStep({ replacement, path: stateOf(new Set(items.map(parse))) }, callLabel("redactPaths", items))
+  return fromStep({ replacement, paths: items.map(parse) }, callLabel("redactPaths", items))
 }

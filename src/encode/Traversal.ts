@@ -1,336 +1,411 @@
-/** Value traversal: a bounded copy of what `view` shows, with a redactor's rules applied on the way. */
-
+/** The one traversal of values: it reads what `view` shows, applies the rules, and feeds a writer. */
 import { base64 } from "../internal/bytes.js"
-import { errorFields } from "./errors.js"
-import { HiddenValues } from "./HiddenValues.js"
-import type { PathState, Rules } from "./rules.js"
+import { CopyWriter } from "./CopyWriter.js"
+import { classNameOf, errorFields, stackOf } from "./errors.js"
+import { Key } from "./Key.js"
+import { applyEdits, concatEdits } from "./redaction/edits.js"
+import { HiddenValues } from "./redaction/HiddenValues.js"
+import { History, origins } from "./redaction/History.js"
+import type { PathState } from "./redaction/PathState.js"
+import type { RuleSet } from "./redaction/RuleSet.js"
+import { RuleFailure } from "./rules.js"
 import {
   CIRCULAR,
   type Fields,
+  isMarker,
   isObject,
   isPlainArray,
   isPlainObject,
-  put,
-  REDACTED,
   read,
   TOO_DEEP,
   TRUNCATED,
   UNREADABLE,
   view
 } from "./view.js"
+import { type Data, type DataObject, OVERFLOW, type Writer } from "./Writer.js"
 
-/**
- * `"printed"` gives JSON data. `"typed"` also keeps undefined, bigints, non-finite numbers, dates and bytes, for
- * the transformers that come later. In both, an error becomes an `Error` whose fields are all enumerable.
- */
-export type Form = "printed" | "typed"
+export type Path = PathState | undefined
 
-type Path = PathState | undefined
-
-export const NO_RULES: Rules = { replacement: REDACTED }
-const MARKERS: ReadonlySet<string> = new Set([REDACTED, CIRCULAR, UNREADABLE, TOO_DEEP, TRUNCATED])
 /** The longest chain of substitutes, such as a toJSON that returns an object with a toJSON. */
 const MAX_SUBSTITUTIONS = 32
-/** Node's lists of alternating names and values. */
-const RAW_HEADERS = /^raw(?:Headers|Trailers)$/
+/** From this length on, the result of searching a string is kept: a shared one is searched once. */
+const LONG_TEXT = 1024
+/** Bytes past the cut that are searched too, so that a secret which the cut splits is still found. */
+const OVERSCAN = 4096
+
+const hasOwn = Object.prototype.hasOwnProperty
 
 /** A numeral without letters or digits, so that masking it again leaves it alone. */
 const clashSuffix = (n: number): string => (n === 0 ? "" : clashSuffix(Math.floor((n - 1) / 3)) + "'^~"[(n - 1) % 3])
 
-/** Of strings alone, so that it can hold no cycle. */
-const isList = (value: unknown): value is ReadonlyArray<unknown> => {
-  try {
-    return Array.isArray(value) && value.length <= 4096 && value.every((item) => typeof item === "string")
-  } catch {
-    return false
-  }
-}
-
 const dateText = (time: number): string => (Number.isNaN(time) ? "Invalid Date" : new Date(time).toISOString())
 
+/** One more item than can fit, so that the truncation is detected. */
+const take = <A>(items: Iterable<A>, room: number): Array<A> => {
+  const taken: Array<A> = []
+  for (const item of items) if (taken.push(item) > room / 2 + 1) break
+  return taken
+}
+
+/** No method throws because of a value. They throw `RuleFailure`, and a writer's `OVERFLOW`. */
 export class Traversal {
-  /** Whether anything was left out for its size or depth. */
-  truncated = false
-  /** How much may still be copied, counted so as never to exceed the bytes that it prints as. */
-  private budget = 0
-  /** Members that were read and print as nothing. They cost time, so they have a bound too. */
-  private skips = 0
+  /** Whether anything was left out for its depth. */
+  isTooDeep = false
+  /** The containers around the value at hand. */
+  private readonly ancestors: Array<object | undefined> = []
+  private height = 0
+  private lastKey: Key
   /** Inside an error: the values hidden so far. */
   private hiddenValues: HiddenValues | undefined = undefined
-  /** Long strings that were rewritten already: a shared one is scanned once. */
-  private rewritten: Map<string, string> | undefined = undefined
+  private longTexts: Map<string, string> | undefined = undefined
 
   constructor(
-    private readonly form: Form,
-    private readonly rules: Rules,
+    public writer: Writer,
+    readonly rules: RuleSet,
     private readonly maxDepth: number,
-    private readonly ancestors: Array<object> = []
-  ) {}
-
-  /** Copies one value within `budget`. Never throws because of the value; an exception from a rule propagates. */
-  copy(value: unknown, budget: number, depth = 0, path: Path = undefined): unknown {
-    this.budget = budget
-    this.skips = budget
-    return this.value(value, depth, path, 0, undefined)
+    /** Of the copies that the value has been through. */
+    private history: History | undefined = undefined,
+    /** A later redactor may get the copy, so its errors are told their origin. */
+    private readonly keepsOrigins = false
+  ) {
+    this.lastKey = rules.firstKey
   }
 
-  private value(value: unknown, depth: number, path: Path, substitutions: number, usedToJSON: unknown): unknown {
-    switch (typeof value) {
-      case "string":
-        return this.text(value)
-      case "number":
-        if (this.rules.text !== undefined || !Number.isFinite(value)) {
-          return this.leaf(value, String(value), Number.isFinite(value))
-        }
-        this.budget--
-        return value
-      case "bigint":
-        return this.leaf(value, String(value), false)
-      case "symbol":
-        return this.text(value.toString())
-      case "function": {
-        const name = read(value, "name")
-        return this.text(`[Function ${typeof name === "string" && name !== "" ? name : "anonymous"}]`)
-      }
-      default:
-        if (isObject(value)) return this.object(value, depth, path, substitutions, usedToJSON)
-        if (value !== undefined) this.budget -= 4
-        return value
+  /** Before each record, of a traversal that is used again. */
+  begin(): void {
+    this.lastKey = this.rules.firstKey
+    if (this.longTexts !== undefined) this.longTexts = undefined
+  }
+
+  /** After an exception. */
+  abort(writer: Writer): void {
+    this.writer = writer
+    this.ancestors.length = this.height = 0
+    this.history = this.hiddenValues = undefined
+  }
+
+  /** Writes a value that stands under `key`. False, with nothing written, if it shows as undefined. */
+  value(value: unknown, depth: number, path: Path, key: string): boolean {
+    const { rules, writer } = this
+    if (typeof value === "string") writer.string(rules.find === undefined ? value : this.rewrite(value))
+    else if (typeof value === "number" && Math.abs(value) < rules.numberFloor) writer.number(value)
+    else if (typeof value === "boolean" || value === null) writer.literal(value)
+    else if (isObject(value)) return this.object(value, depth, path, key, 0, undefined)
+    else if (value === undefined) return false
+    else if (typeof value === "symbol") this.value(value.toString(), depth, path, key)
+    else if (typeof value !== "function") this.leaf(value, String(value))
+    else {
+      const name = read(value, "name")
+      this.value(`[Function ${typeof name === "string" && name !== "" ? name : "anonymous"}]`, depth, path, key)
     }
-  }
-
-  private rewrite(text: string): string {
-    const rewrite = this.rules.text
-    if (rewrite === undefined || MARKERS.has(text)) return text
-    if (text.length < 1024) return rewrite(text)
-    this.rewritten ??= new Map()
-    const result = this.rewritten.get(text) ?? rewrite(text)
-    this.rewritten.set(text, result)
-    return result
-  }
-
-  private text(text: string): string {
-    return this.truncate(this.rewrite(text))
-  }
-
-  private truncate(text: string): string {
-    const budget = Math.max(this.budget, 0)
-    this.budget -= text.length + 2
-    if (text.length <= budget || this.rules.leavesTextWhole || MARKERS.has(text)) return text
-    this.truncated = true
-    const splitsPair = (text.charCodeAt(budget - 1) & 0xfc00) === 0xd800
-    return text.slice(0, splitsPair ? budget - 1 : budget) + TRUNCATED
-  }
-
-  /** A value that prints as `text`. It is kept as is unless a rule or a limit changes that text. */
-  private leaf(value: unknown, text: string, isJson: boolean): unknown {
-    const shown = this.text(text)
-    if (shown !== text) return shown
-    if (!isJson) return this.form === "typed" ? value : text
-    this.budget += 2
-    return value
-  }
-
-  private object(value: Fields, depth: number, path: Path, substitutions: number, usedToJSON: unknown): unknown {
-    // An object whose toJSON returns itself is no cycle.
-    const returnedItself = usedToJSON !== undefined && this.ancestors.at(-1) === value
-    if (!returnedItself && this.ancestors.includes(value)) return this.truncate(CIRCULAR)
-    const height = this.ancestors.length
-    this.ancestors.push(value)
-    try {
-      return this.shown(value, depth, path, substitutions, usedToJSON)
-    } catch (error) {
-      if (error instanceof RuleFailure) throw error
-      return this.truncate(UNREADABLE)
-    } finally {
-      this.ancestors.length = height
-    }
-  }
-
-  private shown(value: Fields, depth: number, path: Path, substitutions: number, usedToJSON: unknown): unknown {
-    const deep = depth >= this.maxDepth
-    if (isPlainObject(value)) return deep ? this.tooDeep() : this.fields(value, Object.keys(value), {}, depth, path)
-    if (isPlainArray(value)) return deep ? this.tooDeep() : this.array(value, depth, path)
-    const shown = view(value, Math.max(this.budget, 0), usedToJSON)
-    switch (shown._tag) {
-      case "Date":
-        return this.leaf(new Date(shown.time), dateText(shown.time), false)
-      case "Bytes":
-        return this.bytes(shown.bytes)
-      case "Substitute":
-        if (substitutions >= MAX_SUBSTITUTIONS) return this.tooDeep()
-        return this.value(shown.value, depth, path, substitutions + 1, shown.toJSON)
-    }
-    if (deep) return this.tooDeep()
-    switch (shown._tag) {
-      case "Fields":
-        return this.fields(value, Object.keys(value), {}, depth, path)
-      case "Error":
-        return this.error(value, depth, path)
-      case "Array":
-        return this.array(shown.items, depth, path)
-      case "Items":
-        return this.array(this.take(shown.items), depth, path)
-      case "Entries":
-        return this.entries(this.take(shown.entries), depth, path)
-    }
-  }
-
-  private tooDeep(): string {
-    this.truncated = true
-    return this.truncate(TOO_DEEP)
-  }
-
-  private isOverBudget(): boolean {
-    if (this.budget > 0 && this.skips > 0) return false
-    this.truncated = true
     return true
   }
 
-  /** One more item than can fit, so that the truncation is detected. */
-  private take<A>(items: Iterable<A>): Array<A> {
-    const taken: Array<A> = []
-    for (const item of items) if (taken.push(item) > this.budget / 2 + 1) break
-    return taken
-  }
-
-  private bytes(bytes: Uint8Array): unknown {
-    const budget = Math.max(this.budget, 0)
-    const start = bytes.subarray(0, budget + 1)
-    if (this.rules.bytes === undefined) return this.leaf(start.slice(), base64(start), false)
-    const text = this.rules.bytes(start.slice())
-    return this.truncate(start.length < bytes.length ? text + TRUNCATED : text)
-  }
-
-  private array(
-    items: ArrayLike<unknown>,
-    depth: number,
-    path: Path,
-    hasNames = items.length === 2 && depth >= 0
-  ): Array<unknown> {
-    const copy: Array<unknown> = []
-    this.budget--
-    for (let i = 0, length = items.length; i < length; i++) {
-      if (this.isOverBudget()) {
-        copy.push(TRUNCATED)
-        break
-      }
-      this.budget--
-      const next = path?.step(String(i))
-      const isHidden = next?.matched || (hasNames && i % 2 === 1 && this.isSecretNameAt(items, i - 1))
-      const item = isHidden ? this.hide(items, i) : this.value(read(items, i), depth + 1, next, 0, undefined)
-      if (item === undefined) this.budget -= 4
-      copy.push(item === undefined && this.form === "printed" ? null : item)
+  /** The text after the text rules. */
+  rewrite(text: string, find = this.rules.find): string {
+    if (find === undefined) return text
+    const isKept = text.length >= LONG_TEXT && find === this.rules.find
+    let result = isKept ? this.longTexts?.get(text) : undefined
+    if (result !== undefined) return result
+    if (this.history !== undefined) result = isMarker(text) ? text : this.history.rewrite(text, find)
+    else {
+      const edits = find(text)
+      result = edits === undefined || isMarker(text) ? text : applyEdits(text, edits)
     }
-    return copy
+    if (isKept) this.longTexts = (this.longTexts ?? new Map()).set(text, result)
+    return result
   }
 
-  private isSecretNameAt(items: ArrayLike<unknown>, at: number): boolean {
-    const name = this.rules.readsPairs && read(items, at)
-    return typeof name === "string" && /^[\w.[\]-]{1,64}$/.test(name) && Boolean(this.rules.key?.(name))
+  /** A value that prints as `text`. It stays what it is unless a rule changes that text. */
+  private leaf(value: unknown, text: string): void {
+    const shown = this.rewrite(text)
+    if (shown !== text) this.writer.string(shown)
+    else if (typeof value === "number" && Number.isFinite(value)) this.writer.number(value)
+    else this.writer.typed(value, text)
   }
 
-  /** Copies the value under `key`, which is `source[at]`. */
-  private member(key: string, source: object, at: PropertyKey, depth: number, path: Path): unknown {
-    const next = path?.step(key)
-    if (next?.matched || this.rules.key?.(key)) return this.hide(source, at)
-    const value = read(source, at)
-    const isRaw = this.rules.readsPairs && RAW_HEADERS.test(key) && depth + 1 < this.maxDepth && isList(value)
-    return isRaw ? this.array(value, depth + 1, next, true) : this.value(value, depth + 1, next, 0, undefined)
-  }
-
-  private hide(source: object, at: PropertyKey): string {
-    this.hiddenValues?.remember(read(source, at))
-    return this.truncate(this.rules.replacement)
-  }
-
-  private fields(source: object, keys: ReadonlyArray<string>, copy: Fields, depth: number, path: Path): Fields {
-    let clashes = 0
-    this.budget--
-    for (const key of keys) {
-      if (this.isOverBudget()) {
-        copy[TRUNCATED] = TRUNCATED
-        break
-      }
-      const budget = this.budget
-      const rewritten = this.text(key)
-      const value = this.member(key, source, key, depth, path)
-      if (value === undefined) {
-        this.budget = budget
-        this.skips--
-        if (this.form === "printed") continue
-      }
-      // Two keys that are masked alike both keep their values.
-      let name = rewritten
-      while (this.rules.text !== undefined && Object.hasOwn(copy, name)) name = rewritten + clashSuffix(++clashes)
-      put(copy, name, value)
+  private object(value: Fields, depth: number, path: Path, key: string, hops: number, usedToJSON: unknown): boolean {
+    const { ancestors, height, history, writer } = this
+    // An object whose toJSON returns itself is no cycle.
+    if (usedToJSON === undefined || ancestors[height - 1] !== value) {
+      for (let i = 0; i < height; i++) if (ancestors[i] === value) return this.marker(CIRCULAR)
     }
-    return copy
-  }
-
-  private entries(entries: ReadonlyArray<readonly [unknown, unknown]>, depth: number, path: Path): unknown {
-    const source: Fields = {}
-    const keys: Array<string> = []
-    for (const [key, value] of entries) {
-      if (typeof key !== "string") return this.pairs(entries, depth, path)
-      if (keys.length < this.budget / 3 + 1) {
-        keys.push(key)
-        put(source, key, value)
-      }
-    }
-    return this.fields(source, keys, {}, depth, path)
-  }
-
-  private pairs(entries: ReadonlyArray<readonly [unknown, unknown]>, depth: number, path: Path): Array<unknown> {
-    const copy: Array<unknown> = []
-    if (depth + 1 >= this.maxDepth) return [this.tooDeep()]
-    for (const entry of entries) {
-      if (this.isOverBudget()) return [...copy, TRUNCATED]
-      this.budget -= 4
-      const key = this.value(entry[0], depth + 2, path?.step(""), 0, undefined)
-      const name = typeof entry[0] === "symbol" ? entry[0].description : isObject(entry[0]) ? key : entry[0]
-      const value = this.member(isObject(name) ? "" : String(name), entry, 1, depth + 1, path)
-      copy.push(this.form === "printed" ? [key ?? null, value ?? null] : [key, value])
-    }
-    return copy
-  }
-
-  private error(error: Fields, depth: number, path: Path): Fields {
-    const outer = this.hiddenValues
-    const hides = this.rules.key !== undefined || path !== undefined
-    if (hides) this.hiddenValues ??= new HiddenValues(this.rules.replacement)
-    const copy: Fields = Object.create(Error.prototype)
-    const head: Fields = { name: read(error, "name"), message: read(error, "message"), stack: read(error, "stack") }
-    // This fixes their places among the keys.
-    copy.name = undefined
-    copy.message = undefined
-    copy.stack = undefined
+    const mark = writer.mark()
+    let isWritten = true
+    ancestors[height] = value
+    this.height = height + 1
     try {
-      // The head comes last, when the hidden values are known, and keeps its share of the budget.
-      const share = Math.min(this.budget / 2, String(typeof head.stack === "string" ? head.stack : "").length)
-      this.budget -= share
-      const { keys, source, omitted } = errorFields(error)
-      if (this.rules.key) for (const key of omitted) this.hiddenValues?.search(key, read(error, key), this.rules.key)
-      this.fields(source, keys, copy, depth, path)
-      this.budget = Math.max(this.budget, 0) + share
-      copy.name = this.member("name", head, "name", depth, path)
-      const message = head.message
-      head.message = this.hiddenValues?.removeFrom(message) ?? message
-      copy.message = this.member("message", head, "message", depth, path)
-      if (hides && typeof message === "string" && message !== "" && typeof head.stack === "string") {
-        const hidden = this.rules.key?.("message") || path?.step("message")?.matched
-        if (hidden) head.stack = head.stack.replace(`: ${message}`, () => `: ${this.rules.replacement}`)
-      }
-      head.stack = this.hiddenValues?.removeFrom(head.stack) ?? head.stack
-      copy.stack = this.member("stack", head, "stack", depth, path)
-    } finally {
-      this.hiddenValues = outer
+      const mayNest = depth < this.maxDepth
+      if (mayNest && Array.isArray(value) && isPlainArray(value)) this.list(value, depth, path, key)
+      else if (mayNest && isPlainObject(value)) this.fields(value, depth, path)
+      else isWritten = this.viewed(value, depth, path, key, hops, usedToJSON)
+    } catch (error) {
+      if (error === OVERFLOW || error instanceof RuleFailure) throw error
+      this.writer = writer
+      writer.rewind(mark)
+      writer.string(UNREADABLE)
     }
-    return copy
+    ancestors[height] = undefined
+    this.height = height
+    this.history = history
+    return isWritten
+  }
+
+  private marker(text: string): true {
+    if (text === TOO_DEEP) this.isTooDeep = true
+    this.writer.string(text)
+    return true
+  }
+
+  private viewed(value: Fields, depth: number, path: Path, key: string, hops: number, usedToJSON: unknown): boolean {
+    const { room } = this.writer
+    const shown = view(value, room, usedToJSON)
+    if (!this.rules.isEmpty) this.recall(value)
+    if (shown._tag === "Substitute") {
+      if (hops >= MAX_SUBSTITUTIONS) return this.marker(TOO_DEEP)
+      if (!isObject(shown.value)) return this.value(shown.value, depth, path, key)
+      return this.object(shown.value, depth, path, key, hops + 1, shown.toJSON)
+    }
+    if (shown._tag === "Date") this.leaf(new Date(shown.time), dateText(shown.time))
+    else if (shown._tag === "Bytes") this.bytes(shown.bytes)
+    else if (depth >= this.maxDepth) this.marker(TOO_DEEP)
+    else if (shown._tag === "Fields") this.fields(value, depth, path)
+    else if (shown._tag === "Error") this.error(value, depth, path, key)
+    else if (shown._tag === "Entries") this.entries(take(shown.entries, room), depth, path)
+    else this.list(shown._tag === "Array" ? shown.items : take(shown.items, room), depth, path, key)
+    return true
+  }
+
+  /** Takes in the history of an object that is itself a redacted copy. */
+  private recall(value: object): void {
+    const earlier = origins.get(value)?.history
+    if (earlier === undefined) return
+    this.history ??= new History()
+    this.history.include(earlier)
+    this.longTexts = undefined
+  }
+
+  private bytes(all: Uint8Array): void {
+    const { rules, writer } = this
+    const isCut = all.length > writer.room
+    const bytes = rules.cleanBytes(all.subarray(0, writer.room + OVERSCAN)).subarray(0, writer.room + 1)
+    const end = isCut ? TRUNCATED : ""
+    if (rules.encodeBytes !== undefined) writer.string(this.rewrite(rules.encodeBytes(bytes)) + end)
+    else if (isCut && bytes.length <= writer.room) writer.string(this.rewrite(base64(bytes)) + end)
+    else this.leaf(bytes, base64(bytes))
+  }
+
+  private list(items: ArrayLike<unknown>, depth: number, path: Path, key: string): void {
+    const { rules, writer } = this
+    const readsItems = rules.itemRules.length > 0
+    const opened = writer.openList()
+    for (let i = 0, length = items.length; i < length && writer.item(); i++) {
+      const next = path?.step(i)
+      const hidden = next?.replacement ?? (readsItems && i > 0 ? this.hidingOfItem(items, i, key) : undefined)
+      if (hidden !== undefined) this.hide(items, i, hidden)
+      else if (!this.value(read(items, i), depth + 1, next, "")) writer.absent(0, true)
+    }
+    writer.close(opened)
+  }
+
+  private hidingOfItem(items: ArrayLike<unknown>, index: number, key: string): string | undefined {
+    const hidden = this.rules.hidingOfItem(items, index, key)
+    const before = this.history && hidden === undefined ? read(items, index - 1) : undefined
+    const original = typeof before === "string" ? this.history?.originalsOf(before)[0] : undefined
+    if (original === undefined) return hidden
+    return this.rules.hidingOfItem(Object.create(items, { [index - 1]: { value: original } }), index, key)
+  }
+
+  /** A call's metadata. Each item is a root for the paths. */
+  metadata(msg: unknown, items: ReadonlyArray<unknown>): void {
+    const { writer } = this
+    const hidden = this.hidingOfCall(msg, items)
+    const opened = writer.openList()
+    this.ancestors[this.height++] = items
+    for (let i = 0, length = items.length; i < length && writer.item(); i++) {
+      const replacement = hidden?.[i]
+      if (replacement !== undefined) writer.string(replacement)
+      else if (!this.value(items[i], 0, this.rules.path, "")) writer.absent(0, true)
+    }
+    this.ancestors[--this.height] = undefined
+    writer.close(opened)
+  }
+
+  /** A printed copy, for a layout that has to look at a value before it writes it. */
+  copy(value: unknown, depth: number, path: Path, key: string): Data | undefined {
+    const outer = this.writer
+    const writer = new CopyWriter("printed", outer.room)
+    this.writer = writer
+    this.value(value, depth, path, key)
+    this.writer = outer
+    return writer.whole()
+  }
+
+  /** Annotations that are no object literal, as an object all the same. */
+  copyAnnotations(annotations: unknown): DataObject {
+    const copy = this.copy(annotations, -1, this.rules.path, "")
+    // A list has fields too.
+    return isObject(copy) ? (copy as DataObject) : copy === undefined ? {} : { annotations: copy }
+  }
+
+  hidingOfCall(msg: unknown, items: ReadonlyArray<unknown>): ReadonlyArray<string | undefined> | undefined {
+    const { history, rules } = this
+    if (history === undefined) return rules.hidingOfCall(msg, items)
+    const original = (value: unknown): unknown => (typeof value === "string" && history.originalsOf(value)[0]) || value
+    return rules.hidingOfCall(original(msg), items.map(original))
+  }
+
+  private fields(source: Fields, depth: number, path: Path): void {
+    const { rules, writer } = this
+    const opened = writer.openObject()
+    let names: Set<string> | undefined
+    // V8 serves this loop, its own-key test and its read from the object's shape, with no list of keys made.
+    for (const text in source) {
+      if (!hasOwn.call(source, text)) continue
+      const key = rules.keyAfter(this.lastKey, text)
+      this.lastKey = key
+      if (key.shown !== text || this.history !== undefined) names ??= keysBefore(source, text)
+      const mark = writer.mark()
+      if (!writer.key(names === undefined ? key : this.uniqueName(key, names))) break
+      if (key.hiding !== undefined || names !== undefined) {
+        if (!this.member(key, source, text, depth, path)) writer.absent(mark, false)
+        continue
+      }
+      const next = path === undefined ? undefined : key.stepFrom(path)
+      if (next?.replacement !== undefined) {
+        this.hide(source, text, next.replacement)
+        continue
+      }
+      let value: unknown
+      try {
+        value = source[text]
+      } catch {
+        value = UNREADABLE
+      }
+      if (!this.value(value, depth + 1, next, text)) writer.absent(mark, false)
+    }
+    writer.close(opened)
+  }
+
+  /** Two keys that are masked alike both keep their values. */
+  private uniqueName(key: Key, names: Set<string>): Key {
+    const shown = this.history === undefined ? key.shown : this.rewrite(key.text)
+    let name = shown
+    for (let n = clashes.get(names) ?? 0; names.has(name); clashes.set(names, n)) name = shown + clashSuffix(++n)
+    if (name !== shown) this.history?.renamed(shown, name)
+    names.add(name)
+    return name === key.text ? key : new Key(name)
+  }
+
+  /** The replacement of `source[at]`, which stands under `key`, if it is hidden. `next` is the path to it. */
+  hiding(key: Key, source: object, at: PropertyKey, next: Path): string | undefined {
+    let hidden = next?.replacement ?? key.hiding?.(source, at)
+    if (this.history === undefined) return hidden
+    for (const text of this.history.originalsOf(key.text)) hidden ??= this.rules.key(text).hiding?.(source, at)
+    return hidden
+  }
+
+  private step(path: Path, key: Key): Path {
+    const original = this.history?.originalsOf(key.text)[0]
+    return path && (original === undefined ? key.stepFrom(path) : path.step(original))
+  }
+
+  private member(key: Key, source: object, at: PropertyKey, depth: number, path: Path): boolean {
+    const next = this.step(path, key)
+    const hidden = this.hiding(key, source, at, next)
+    if (hidden === undefined) return this.value(read(source, at), depth + 1, next, key.text)
+    this.hide(source, at, hidden)
+    return true
+  }
+
+  private hide(source: object, at: PropertyKey, replacement: string): void {
+    this.hiddenValues?.remember(read(source, at), replacement, this.history)
+    this.writer.string(replacement)
+  }
+
+  private entries(entries: ReadonlyArray<readonly [unknown, unknown]>, depth: number, path: Path): void {
+    const hasNames = entries.every(([key]) => typeof key === "string")
+    if (hasNames) this.fields(Object.fromEntries(entries), depth, path)
+    else this.pairs(entries, depth, path)
+  }
+
+  private pairs(entries: ReadonlyArray<readonly [unknown, unknown]>, depth: number, path: Path): void {
+    const { writer } = this
+    const opened = writer.openList()
+    const isTooDeep = depth + 1 >= this.maxDepth
+    if (isTooDeep && writer.item()) this.marker(TOO_DEEP)
+    for (const entry of isTooDeep ? [] : entries) {
+      if (!writer.item()) break
+      const [key] = entry
+      const pair = writer.openList()
+      if (writer.item() && !this.value(key, depth + 2, path?.step(""), "")) writer.absent(0, true)
+      if (writer.item() && !this.member(this.rules.key(nameOf(key)), entry, 1, depth + 1, path)) writer.absent(0, true)
+      writer.close(pair)
+    }
+    writer.close(opened)
+  }
+
+  /** An error is always copied first: its message and stack come first, but depend on what is hidden in its fields. */
+  private error(error: Fields, depth: number, path: Path, key: string): void {
+    const { hiddenValues, rules, writer: outer } = this
+    const writer = outer instanceof CopyWriter ? outer : new CopyWriter("printed", outer.room)
+    const head: Fields = { name: read(error, "name"), message: read(error, "message"), stack: stackOf(error) }
+    const copy: Fields = Object.create(Error.prototype)
+    // This fixes their places among the keys.
+    for (const text in head) copy[text] = undefined
+    this.writer = writer
+    if (rules.hidesValues) this.hiddenValues ??= new HiddenValues()
+    try {
+      const { keys, source, omitted: omittedKeys } = errorFields(error)
+      const origin = origins.get(error)
+      const omitted = origin?.omitted ?? omittedKeys.map((name) => [name, read(error, name)] as const)
+      this.hiddenValues?.search(omitted, rules, path)
+      writer.open(copy)
+      const names = new Set(Object.keys(head))
+      for (const text of keys) {
+        const key = rules.key(text)
+        if (!writer.key(this.uniqueName(key, names))) break
+        if (!this.member(key, source, text, depth, path)) writer.absent(0, false)
+      }
+      for (const text in head) this.errorHead(writer, rules.key(text), head, depth, path)
+      const className = copy.name === head.name ? (origin?.className ?? classNameOf(error, head.name)) : undefined
+      if (this.keepsOrigins) origins.set(copy, { className, omitted, history: this.history })
+      else if (className !== undefined) origins.set(copy, { className })
+      writer.close()
+    } finally {
+      this.hiddenValues = hiddenValues
+      this.writer = outer
+    }
+    if (writer !== outer) outer.data(writer.whole() ?? null, key)
+  }
+
+  /** Writes the name, the message or the stack, without the hidden values that it quotes. */
+  private errorHead(writer: CopyWriter, key: Key, head: Fields, depth: number, path: Path): void {
+    const { hiddenValues, rules } = this
+    const text = head[key.text]
+    const hidden = this.hiding(key, head, key.text, this.step(path, key))
+    writer.requiredKey(key.text)
+    if (hidden !== undefined && key.text === "message" && typeof text === "string" && text !== "") {
+      hiddenValues?.rememberMessage(text, hidden)
+    }
+    if (hidden !== undefined || typeof text !== "string" || key.text === "name" || !hiddenValues?.size) {
+      if (!this.member(key, head, key.text, depth, path)) writer.absent(0, false)
+    } else writer.string(this.rewrite(text, (text) => concatEdits(hiddenValues.find(text), rules.find?.(text))))
   }
 }
 
-/** Carries what a user's rule threw out of a traversal, past the catches that are meant for unreadable values. */
-export class RuleFailure {
-  constructor(readonly cause: unknown) {}
+/** How many suffixes the keys of one object have been given. */
+const clashes = new WeakMap<Set<string>, number>()
+
+const keysBefore = (source: object, key: string): Set<string> => {
+  const keys = Object.keys(source)
+  return new Set(keys.slice(0, keys.indexOf(key)))
+}
+
+/** What key rules take a Map's key for. */
+const nameOf = (key: unknown): string => {
+  if (typeof key === "symbol") return String(key.description)
+  if (!isObject(key)) return String(key)
+  const shown = view(key, 0)
+  return shown._tag === "Substitute" && !isObject(shown.value) ? String(shown.value) : ""
 }

@@ -71,3 +71,12 @@ export const stackOf = (error: object): unknown => {
     return stack
   }
 }
+
+/** The name of an error's class, if that is not the error's `name`. */
+export const classNameOf = (error: object, name: unknown): string | undefined => {
+  const type = read(error, "constructor")
+  const className = typeof type === "function" ? read(type, "name") : undefined
+  return typeof className === "string" && className !== name && className !== "" && type !== Error
+    ? className
+    : undefined
+}

@@ -6,6 +6,11 @@ export const UNREADABLE = "[Unreadable]"
 export const TOO_DEEP = "[Too deep]"
 export const TRUNCATED = "[Truncated]"
 
+const MARKERS: ReadonlySet<string> = new Set([REDACTED, CIRCULAR, UNREADABLE, TOO_DEEP, TRUNCATED])
+
+/** No rule and no limit changes these. */
+export const isMarker = (text: string): boolean => text.length <= UNREADABLE.length && MARKERS.has(text)
+
 export type Fields = { [key: PropertyKey]: unknown }
 
 export const isObject = (value: unknown): value is Fields => typeof value === "object" && value !== null

@@ -1,14 +1,15 @@
-/** Traversal of whole records. */
-import type { LogRecord } from "../Record.js"
-import type { Limits, PathState, Rules } from "./rules.js"
-import { NO_RULES, RuleFailure, Traversal } from "./Traversal.js"
-import { type Fields, isObject, put, read } from "./view.js"
+/** Copies of whole records and of single values. */
 
-/** JSON data. An error is an `Error` whose fields are all enumerable data, so it is one of the objects too. */
-export type Data = null | boolean | number | string | ReadonlyArray<Data> | DataObject
-export interface DataObject {
-  readonly [key: string]: Data
-}
+import type { LogRecord } from "../Record.js"
+import { CopyWriter, type Form } from "./CopyWriter.js"
+import type { History } from "./redaction/History.js"
+import { NO_RULES, type RuleSet } from "./redaction/RuleSet.js"
+import { type Limits, RuleFailure } from "./rules.js"
+import { type Path, Traversal } from "./Traversal.js"
+import { type Fields, isObject, put, read } from "./view.js"
+import type { Data, DataObject } from "./Writer.js"
+
+export type { Data, DataObject }
 
 /** All that a formatter may print of a record. */
 export interface PrintedRecord extends LogRecord {
@@ -18,18 +19,38 @@ export interface PrintedRecord extends LogRecord {
   readonly cause?: Data | undefined
 }
 
+/** For a record that has been through other redactors, or goes on to more. */
+export interface Chain {
+  readonly history: History | undefined
+  /** A later redactor may get the copy. */
+  readonly isOpen?: boolean
+  /** And must see each string whole, so that truncation cannot split a match. */
+  readonly isWhole?: boolean
+}
+
 const KNOWN = new Set(["msg", "metadata", "level", "logger", "timestamp", "annotations"])
 
-/** Each part may take `size`, so that a huge message does not cost the annotations. */
-const copyRecord = (record: LogRecord, traversal: Traversal, size: number, path: PathState | undefined): LogRecord => {
-  const everyItem: PathState | undefined = path && { matched: false, step: () => path }
-  const metadata = traversal.copy(record.metadata, size, -1, everyItem)
-  const annotations = traversal.copy(record.annotations, size, -1, path)
+/** Trace ids are not user data, and a mask for digits would make them useless. */
+export const isTraceId = (value: unknown): value is string => typeof value === "string" && value.length <= 64
+
+/** Each part may take `maxSize`, so that a huge message does not cost the annotations. */
+const copyRecord = (record: LogRecord, form: Form, rules: RuleSet, limits: Limits, chain?: Chain): LogRecord => {
+  const first = new CopyWriter(form, limits.maxSize)
+  const traversal = new Traversal(first, rules, limits.maxDepth, chain?.history, chain?.isOpen)
+  const copyPart = (value: unknown, depth: number, path: Path): unknown => {
+    const writer = new CopyWriter(form, limits.maxSize)
+    traversal.writer = writer
+    traversal.value(value, depth, path, "")
+    return writer.finish(chain?.isWhole)
+  }
+  traversal.metadata(record.msg, record.metadata)
+  const annotations = copyPart(record.annotations, -1, rules.path)
   const copy: Fields & LogRecord = {
-    msg: traversal.copy(record.msg, size, 0, path),
-    metadata: Array.isArray(metadata) ? metadata : [metadata],
+    msg: copyPart(record.msg, 0, rules.path),
+    // A list stays one.
+    metadata: first.finish(chain?.isWhole) as ReadonlyArray<unknown>,
     level: record.level,
-    logger: record.logger === "default" ? record.logger : String(traversal.copy(record.logger, size)),
+    logger: record.logger === "default" ? record.logger : String(copyPart(record.logger, 0, undefined)),
     timestamp: record.timestamp,
     annotations: isObject(annotations) ? annotations : { annotations }
   }
@@ -37,42 +58,30 @@ const copyRecord = (record: LogRecord, traversal: Traversal, size: number, path:
     if (KNOWN.has(key)) continue
     const value = read(record, key)
     if (value === undefined) continue
-    // Trace ids are not user data, and a mask for digits would make them useless.
-    const isId = (key === "traceId" || key === "spanId") && typeof value === "string" && value.length <= 64
-    put(copy, key, isId ? value : traversal.copy(value, size, 0, key === "spans" ? undefined : path))
+    const isId = (key === "traceId" || key === "spanId") && isTraceId(value)
+    put(copy, key, isId ? value : copyPart(value, 0, key === "spans" ? undefined : rules.path))
   }
   return copy
 }
 
-/** `size` is the most that one part of the record may take. */
-export const printRecord = (record: LogRecord, maxDepth: number, size: number): PrintedRecord => {
-  const copy = copyRecord(record, new Traversal("printed", NO_RULES, maxDepth), size, undefined)
+export const printRecord = (record: LogRecord, maxDepth: number, maxSize: number): PrintedRecord => {
+  const copy = copyRecord(record, "printed", NO_RULES, { maxDepth, maxSize })
   // The printed form of a traversal is Data; only an undefined message still needs replacing.
   return (copy.msg === undefined ? { ...copy, msg: null } : copy) as PrintedRecord
 }
 
-export const printValue = (value: unknown, limits: Limits): Data =>
+export const printValue = (value: unknown, limits: Limits): Data => {
+  const writer = new CopyWriter("printed", limits.maxSize)
+  new Traversal(writer, NO_RULES, limits.maxDepth).value(value, 0, undefined, "")
   // The printed form of a traversal is Data.
-  (new Traversal("printed", NO_RULES, limits.maxDepth).copy(value, limits.maxSize) ?? null) as Data
+  return (writer.finish() ?? null) as Data
+}
 
 /** A copy with the rules applied, and no link to the original. Throws what a user's rule throws. */
-export const rewriteRecord = (record: LogRecord, rules: Rules, limits: Limits): LogRecord => {
+export const rewriteRecord = (record: LogRecord, rules: RuleSet, limits: Limits, chain?: Chain): LogRecord => {
   try {
-    return copyRecord(record, new Traversal("typed", rules, limits.maxDepth), limits.maxSize, rules.path)
+    return copyRecord(record, "typed", rules, limits, chain)
   } catch (error) {
     throw error instanceof RuleFailure ? error.cause : error
   }
 }
-
-/** Wraps a user's function for use in `Rules`, so that its failure fails the transformer. */
-export const userRule =
-  <A>(rule: (input: A) => string) =>
-  (input: A): string => {
-    try {
-      const output: unknown = rule(input)
-      if (typeof output === "string") return output
-      throw new TypeError(`expected a string from the function, got ${typeof output}`)
-    } catch (error) {
-      throw new RuleFailure(error)
-    }
-  }

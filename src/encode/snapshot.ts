@@ -5,9 +5,14 @@
 
 import type { LogRecord } from "../Record.js"
 import { isEffectList, isEffectMap, redactableKey } from "../seam/data.js"
-import { errorFields } from "./errors.js"
+import { errorFields, stackOf } from "./errors.js"
+import { origins } from "./redaction/History.js"
 import { DEFAULT_LIMITS } from "./rules.js"
 import { type Fields, isObject, read, UNREADABLE, view } from "./view.js"
+
+/** More would be past any formatter's default limit. */
+const MAX_MEMBERS = DEFAULT_LIMITS.maxSize / 2
+const MAX_UNPRINTED = 4096
 
 const define = (target: object, key: PropertyKey, value: unknown, enumerable: boolean): void => {
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true })
@@ -16,8 +21,9 @@ const define = (target: object, key: PropertyKey, value: unknown, enumerable: bo
 class Snapshotter {
   weight = 0
   private readonly seen = new Map<object, unknown>()
-  /** Members still to be copied. What lies beyond is past any formatter's default limit, and stays shared. */
-  private budget = DEFAULT_LIMITS.maxSize / 2
+
+  /** `budget` is the members still to be copied. What lies beyond stays shared. */
+  constructor(private budget: number) {}
 
   clone(value: unknown, depth: number): unknown {
     this.budget--
@@ -38,6 +44,8 @@ class Snapshotter {
 
   private instance(value: Fields, keys: ReadonlyArray<PropertyKey>, depth: number): object {
     const copy: object = this.register(value, Object.create(Object.getPrototypeOf(value)))
+    const origin = origins.get(value)
+    if (origin !== undefined) origins.set(copy, origin)
     for (const key of keys) {
       define(copy, key, this.clone(read(value, key), depth), Object.prototype.propertyIsEnumerable.call(value, key))
     }
@@ -52,6 +60,7 @@ class Snapshotter {
   private error(error: Fields, depth: number): object {
     const { keys, source, omitted } = errorFields(error)
     const copy = this.instance(error, ["name", "message", "stack", ...(source === error ? keys : [])], depth)
+    define(copy, "stack", this.clone(stackOf(error), depth), Object.prototype.propertyIsEnumerable.call(error, "stack"))
     if (source === error) return copy
     const json: Fields = {}
     for (const key of keys) {
@@ -59,7 +68,8 @@ class Snapshotter {
       define(copy, key, json[key], Object.prototype.propertyIsEnumerable.call(error, key))
     }
     // Never printed, but a redactor looks in them for what the message quotes.
-    for (const key of omitted) define(copy, key, read(error, key), true)
+    const unprinted = new Snapshotter(MAX_UNPRINTED)
+    for (const key of omitted) define(copy, key, unprinted.clone(read(error, key), depth), true)
     define(copy, "toJSON", () => json, false)
     return copy
   }
@@ -104,7 +114,7 @@ class Snapshotter {
       }
       case "Substitute": {
         // What a Redactable shows depends on the fiber, which will be gone.
-        if (typeof value[redactableKey] === "function") return this.clone(shown.value, depth)
+        if (typeof value[redactableKey] === "function" || "isSummary" in shown) return this.clone(shown.value, depth)
         if (shown.toJSON === undefined) return isObject(shown.value) ? this.cloneAll(value, depth) : value
         const copy = this.instance(value, Object.keys(value), depth)
         const json = this.clone(shown.value, depth)
@@ -117,7 +127,7 @@ class Snapshotter {
 
 /** `weight` is about the least number of bytes that the copy would take as text. */
 export const snapshotAndWeigh = (record: LogRecord): { readonly record: LogRecord; readonly weight: number } => {
-  const snapshotter = new Snapshotter()
+  const snapshotter = new Snapshotter(MAX_MEMBERS)
   const annotations = snapshotter.clone(record.annotations, 0)
   const copy = {
     ...record,

@@ -11,7 +11,7 @@ import {
   redactableKey,
   redactedForm
 } from "../seam/data.js"
-import { type Fields, REDACTED } from "./fields.js"
+import { type Fields, isObject, REDACTED } from "./fields.js"
 import { Credential } from "./views/credentials.js"
 import { summaryOf } from "./views/summary.js"
 
@@ -39,6 +39,15 @@ const hasCustomView = (value: Fields): boolean => value.toJSON !== undefined || 
 /** An object literal with nothing special about it. */
 export const isPlainObject = (value: Fields): boolean =>
   Object.getPrototypeOf(value) === Object.prototype && !hasCustomView(value)
+
+/** As `isPlainObject`, for any value, and for a caller that catches nothing. */
+export const isLiteral = (value: unknown): value is Fields => {
+  try {
+    return isObject(value) && isPlainObject(value)
+  } catch {
+    return false
+  }
+}
 
 export const isPlainArray = (value: Fields): value is Fields & ReadonlyArray<unknown> =>
   Array.isArray(value) && Object.getPrototypeOf(value) === Array.prototype && !hasCustomView(value)

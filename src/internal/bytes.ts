@@ -2,12 +2,15 @@
 
 const CHUNK = 8190
 
-export const base64 = (bytes: Uint8Array): string => {
+/** One character for each byte. */
+export const latin1 = (bytes: Uint8Array): string => {
   let text = ""
-  // The chunk is a multiple of three, so that only the last one is padded.
-  for (let i = 0; i < bytes.length; i += CHUNK) text += btoa(String.fromCharCode(...bytes.subarray(i, i + CHUNK)))
+  for (let i = 0; i < bytes.length; i += CHUNK)
+    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(i, i + CHUNK))
   return text
 }
+
+export const base64 = (bytes: Uint8Array): string => btoa(latin1(bytes))
 
 export const base64url = (bytes: Uint8Array): string =>
   base64(bytes).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")

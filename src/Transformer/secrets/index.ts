@@ -1,3 +1,4 @@
+import type { Edit } from "../../encode/rules.js"
 import { REDACTED } from "../../encode/view.js"
 import * as Options from "../../internal/options.js"
 import { keyMatcher, type RedactOptions } from "../keys.js"
@@ -42,5 +43,13 @@ export const secrets = (options: SecretsOptions = {}): Transformer => {
     if (output.includes("=") || output.includes(":")) output = hideAssignments(output, replacement, key)
     return output.length < 13 ? output : hideCards(output, replacement)
   }
-  return fromStep({ replacement, key, text, readsPairs: true }, "secrets()")
+  const find = (input: string): ReadonlyArray<Edit> | undefined => {
+    const output = text(input)
+    return output === input ? undefined : [{ start: 0, end: input.length, text: output, derived: "custom" }]
+  }
+  const item = (items: ArrayLike<unknown>, index: number, list: string): boolean => {
+    const name = index % 2 === 1 && (items.length === 2 || /^raw(?:Headers|Trailers)$/.test(list)) && items[index - 1]
+    return typeof name === "string" && /^[\w.[\]-]{1,64}$/.test(name) && key(name)
+  }
+  return fromStep({ replacement, key, item, text: find }, "secrets()")
 }

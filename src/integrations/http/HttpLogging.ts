@@ -1,11 +1,14 @@
 /** Request logging for Effect's HTTP servers. */
+
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import { rewriteRecord } from "../../encode/record.js"
+import { History, origins } from "../../encode/redaction/History.js"
+import { RuleSet } from "../../encode/redaction/RuleSet.js"
+import { knownStrings } from "../../encode/redaction/scrub.js"
 import { DEFAULT_LIMITS } from "../../encode/rules.js"
-import { scrubber } from "../../encode/scrub.js"
-import { REDACTED } from "../../encode/view.js"
+import { isObject, isPlainObject, REDACTED } from "../../encode/view.js"
 import * as Options from "../../internal/options.js"
 import * as Log from "../../Log.js"
 import * as Record from "../../Record.js"
@@ -50,13 +53,19 @@ const TARGET = /^(?:[a-z][a-z\d+.-]*:\/\/[^/?#]*)?([^?#]*)(?:\?([^#]*))?/i
 /** The platform's errors hold the request, and any error may quote its query or a header. */
 const withoutRequest = (cause: unknown, { headers }: HttpServerRequest, search = ""): unknown => {
   const sensitive = Object.entries(headers).filter(([name]) => name.startsWith("x-") || isSecretName(name))
-  const text = scrubber([
+  const text = knownStrings([
     search,
     ...new URLSearchParams(search).values(),
     ...sensitive.map(([, value]) => String(value))
   ])
-  const rules = { replacement: REDACTED, key: (key: string) => key === "request" || key === "headers", text }
-  return rewriteRecord(Record.make({ msg: cause }), rules, DEFAULT_LIMITS).msg
+  const key = (name: string): boolean => name === "request" || name === "headers"
+  const rules = new RuleSet([{ replacement: REDACTED, key, text, readsBytes: true }])
+  // The client chooses the query, and so what is scrubbed. With the history, that cannot blind the logger's redactors.
+  const history = new History()
+  const copy = rewriteRecord(Record.make({ msg: cause }), rules, DEFAULT_LIMITS, { history, isOpen: true }).msg
+  // The origin of an object literal is never looked up.
+  if (isObject(copy) && isPlainObject(copy)) origins.set(Object.setPrototypeOf(copy, null), { history })
+  return copy
 }
 
 /** The status that the server answers with, and what went wrong if that is the server's fault. */

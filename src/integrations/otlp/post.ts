@@ -1,7 +1,7 @@
 /** One OTLP/HTTP request, and the handling of its response. */
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { scrubber } from "../../encode/scrub.js"
+import { scrubber } from "../../encode/redaction/scrub.js"
 import { isObject, read } from "../../encode/view.js"
 import { SendFailure, type ShipperContext } from "../../Stream/shipper.js"
 import { currentTime } from "../../seam/effects.js"

@@ -1,8 +1,10 @@
 /** Replaces a run of equal records with the first one and a count. */
 
+import { CopyWriter } from "../../encode/CopyWriter.js"
+import { NO_RULES } from "../../encode/redaction/RuleSet.js"
 import { DEFAULT_LIMITS } from "../../encode/rules.js"
 import { snapshot } from "../../encode/snapshot.js"
-import { NO_RULES, Traversal } from "../../encode/Traversal.js"
+import { Traversal } from "../../encode/Traversal.js"
 import { isObject } from "../../encode/view.js"
 import type { LogRecord } from "../../Record.js"
 import type { Cancel, Timers } from "../host/Host.js"
@@ -10,10 +12,12 @@ import type { Receipt, StreamPipeline } from "./StreamPipeline.js"
 
 /** A copy of what makes records equal. Undefined for one that is too large to compare, which equals no other. */
 const identity = (record: LogRecord): unknown => {
-  const traversal = new Traversal("typed", NO_RULES, DEFAULT_LIMITS.maxDepth)
+  const writer = new CopyWriter("typed", DEFAULT_LIMITS.maxSize)
+  const traversal = new Traversal(writer, NO_RULES, DEFAULT_LIMITS.maxDepth)
   const parts = [record.level, record.logger, record.msg, record.metadata, record.annotations, record.cause]
-  const copy = traversal.copy(parts, DEFAULT_LIMITS.maxSize, -2)
-  return traversal.truncated ? undefined : copy
+  traversal.value(parts, -2, undefined, "")
+  const copy = writer.finish()
+  return writer.truncated || traversal.isTooDeep ? undefined : copy
 }
 
 const isSame = (a: unknown, b: unknown): boolean => {

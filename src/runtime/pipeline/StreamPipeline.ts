@@ -1,10 +1,12 @@
 /** Takes one logger's records to one stream's sink: the stream's level, the filters, the transformers, the format. */
-import { JsonEncoder } from "../../encode/json/JsonEncoder.js"
-import type { Rules } from "../../encode/rules.js"
+
+import { RecordEncoder } from "../../encode/RecordEncoder.js"
+import { RuleSet } from "../../encode/redaction/RuleSet.js"
+import { RuleFailure } from "../../encode/rules.js"
 import type { Predicate } from "../../Filter/index.js"
 import * as Level from "../../Level.js"
 import type { LogRecord } from "../../Record.js"
-import { runSteps, type Step } from "../../Transformer/model.js"
+import { mergeSteps, runStages, type Stage, type Step } from "../../Transformer/model.js"
 import { kindOf, type Report } from "../host/Reporter.js"
 import { type Counters, UNCOUNTED } from "../sinks/Counters.js"
 import type { Sink, SinkContext } from "../sinks/Sink.js"
@@ -23,21 +25,6 @@ export interface PipelineTarget extends SinkContext {
   overflowed(): void
 }
 
-const hidesByKeyAlone = (step: Step | undefined): step is Rules =>
-  typeof step === "object" && step.path === undefined && step.text === undefined && step.bytes === undefined
-
-/** Neighbours that hide by key become one step, and so one traversal. */
-const merged = (steps: ReadonlyArray<Step>): ReadonlyArray<Step> => {
-  const result: Array<Step> = []
-  for (const step of steps) {
-    const last = result.at(-1)
-    if (hidesByKeyAlone(last) && hidesByKeyAlone(step) && last.replacement === step.replacement) {
-      result[result.length - 1] = { ...step, key: (key) => Boolean(last.key?.(key) || step.key?.(key)) }
-    } else result.push(step)
-  }
-  return result
-}
-
 export class StreamPipeline {
   readonly counters: Counters
   private readonly rank: number
@@ -45,10 +32,11 @@ export class StreamPipeline {
   private sink: Sink | undefined = undefined
   private filters: ReadonlyArray<Predicate> = []
   /** Undefined while a transformer is missing: nothing may get out without it. */
-  private steps: ReadonlyArray<Step> | undefined = undefined
-  /** The last step, if the encoder applies it. It is not among `steps`. */
-  private fused: ReadonlyArray<Step> = []
-  private encoder: JsonEncoder | undefined = undefined
+  private steps: ReadonlyArray<Stage> | undefined = undefined
+  /** The last of `steps`, if the encoder applies it in its pass. */
+  private fused: RuleSet | undefined = undefined
+  private beforeEncoder: ReadonlyArray<Stage> = []
+  private encoder: RecordEncoder | undefined = undefined
 
   constructor(
     readonly target: PipelineTarget,
@@ -63,15 +51,15 @@ export class StreamPipeline {
     this.sink = sink
     this.filters = filters
     if (all === undefined) return
-    const { formatter, host, stream } = this.target
-    const steps = merged(all)
-    const last = steps.at(-1)
-    const redaction = hidesByKeyAlone(last) ? last : undefined
-    if (sink?.encode && formatter.isDefaultJson && stream.framing === "newline" && host.observe === undefined) {
-      this.encoder = new JsonEncoder(formatter.limits, redaction)
-      if (redaction !== undefined) this.fused = [redaction]
-    }
-    this.steps = steps.slice(0, steps.length - this.fused.length)
+    const { formatter, host } = this.target
+    const steps = mergeSteps(all)
+    this.steps = steps
+    if (sink?.encode === undefined || formatter.layout === undefined || host.observe !== undefined) return
+    const sets = steps.filter((step) => step instanceof RuleSet)
+    // Rules that follow other rules need the history of the copy between them.
+    if (sets.length === 1 && sets[0] === steps.at(-1)) this.fused = sets[0]
+    this.beforeEncoder = this.fused === undefined ? steps : steps.slice(0, -1)
+    this.encoder = new RecordEncoder(formatter.layout, this.fused ?? new RuleSet([]), formatter.limits)
   }
 
   offer(record: LogRecord, rank: number, receipt?: Receipt): void {
@@ -89,7 +77,7 @@ export class StreamPipeline {
   /** The summary of a run. Its annotations are transformed like any others; its message is ours. */
   summarize(first: Receipt, summary: LogRecord): void {
     this.target.backlog.pass(summary, (kept) => {
-      const shown = first.taken && this.steps && this.transform([...this.steps, ...this.fused], kept, UNCOUNTED)
+      const shown = first.taken && this.steps && this.transform(this.steps, kept, UNCOUNTED)
       if (shown) this.write({ ...shown, msg: summary.msg }, UNCOUNTED)
     })
   }
@@ -105,10 +93,20 @@ export class StreamPipeline {
       counters.settle(isStopped ? "filtered" : "dropped")
       return
     }
-    let shown = steps.length === 0 ? record : this.transform(steps, record, counters)
+    const before = encoder === undefined ? steps : this.beforeEncoder
+    let shown = before.length === 0 ? record : this.transform(before, record, counters)
     if (shown === undefined) return
-    if (encoder === undefined || !this.sink?.encode?.(shown, encoder, counters)) {
-      if (this.fused.length > 0) shown = this.transform(this.fused, shown, counters)
+    let isEncoded = false
+    try {
+      isEncoded = encoder !== undefined && this.sink?.encode?.(shown, encoder, counters) === true
+    } catch (cause) {
+      if (cause instanceof RuleFailure) this.transformFailed(cause.cause, counters)
+      else this.formatFailed(cause, counters)
+      return
+    }
+    // A record past the size limit, and one that is logged while another is encoded, are copied first.
+    if (!isEncoded) {
+      if (this.fused !== undefined) shown = this.transform([this.fused], shown, counters)
       if (shown === undefined || !this.write(shown, counters)) return
     }
     if (receipt !== undefined) receipt.taken = true
@@ -127,18 +125,29 @@ export class StreamPipeline {
     return true
   }
 
-  private transform(steps: ReadonlyArray<Step>, record: LogRecord, counters: Counters): LogRecord | undefined {
+  private transform(steps: ReadonlyArray<Stage>, record: LogRecord, counters: Counters): LogRecord | undefined {
     const stream = this.target.name
     try {
       // A transformer that assigns to its record is not to change what the other streams get.
       const own = typeof steps[0] === "function" ? { ...record, metadata: [...record.metadata] } : record
-      return runSteps(steps, own, stream, this.target.formatter.limits)
+      return runStages(steps, own, stream, this.target.formatter.limits)
     } catch (cause) {
-      counters.settle("dropped")
-      const message = `A transformer of stream "${stream}" threw ${kindOf(cause)}; the record was dropped`
-      this.report({ stage: "transform", stream, cause, message })
+      this.transformFailed(cause, counters)
       return undefined
     }
+  }
+
+  private transformFailed(cause: unknown, counters: Counters): void {
+    const stream = this.target.name
+    counters.settle("dropped")
+    const message = `A transformer of stream "${stream}" threw ${kindOf(cause)}; the record was dropped`
+    this.report({ stage: "transform", stream, cause, message })
+  }
+
+  private formatFailed(cause: unknown, counters: Counters): void {
+    counters.settle("dropped")
+    const message = `The formatter of stream "${this.target.name}" threw ${kindOf(cause)}; the record was dropped`
+    this.target.report({ stage: "format", cause, message })
   }
 
   /** Formats the record as it is, and gives it to the sink. False if it was dropped on the way. */
@@ -152,9 +161,7 @@ export class StreamPipeline {
     try {
       line = target.formatter.render(record, sink.wantsColor?.(record) ?? false)
     } catch (cause) {
-      counters.settle("dropped")
-      const message = `The formatter of stream "${target.name}" threw ${kindOf(cause)}; the record was dropped`
-      target.report({ stage: "format", cause, message })
+      this.formatFailed(cause, counters)
       return false
     }
     target.host.observe?.(target.name, record)

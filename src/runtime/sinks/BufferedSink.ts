@@ -1,13 +1,15 @@
 /** The sink of a console or file stream: its records go into a write buffer. */
+
 import * as Effect from "effect/Effect"
-import type { JsonEncoder } from "../../encode/json/JsonEncoder.js"
+import type { RecordEncoder } from "../../encode/RecordEncoder.js"
+import { closeFrame, prefixLength } from "../../internal/framing.js"
 import type { LogRecord } from "../../Record.js"
 import type { Counters } from "./Counters.js"
 import type { Sink, SinkContext } from "./Sink.js"
 import type { WriteBuffer } from "./WriteBuffer.js"
 
-/** Free bytes that the encoder is given at least. A record that outgrows them is formatted as a string. */
-const ENCODER_ROOM = 64 * 1024
+/** Free bytes that a record starts with. The encoder asks for more as it needs them. */
+const FIRST_ROOM = 4096
 
 const isSevere = ({ level }: LogRecord): boolean => level === "Warn" || level === "Error" || level === "Critical"
 
@@ -32,21 +34,25 @@ export class BufferedSink implements Sink {
     this.bufferFor(record).append(line, lineEnd, record.timestamp, counters, record.level === "Critical")
   }
 
-  encode(record: LogRecord, encoder: JsonEncoder, counters: Counters): boolean {
+  encode(record: LogRecord, encoder: RecordEncoder, counters: Counters): boolean {
     const buffer = this.bufferFor(record)
     if (buffer.isBusy || encoder.isBusy) return false
     const { records } = buffer
-    records.reserve(ENCODER_ROOM)
+    const { framing } = this.context.stream
+    const start = records.length
+    records.grow(start, FIRST_ROOM)
     buffer.isBusy = true
-    let end: number
     try {
-      end = encoder.encode(record, records.bytes, records.view, records.length)
+      const end = encoder.encode(record, records, start + prefixLength(framing), buffer.settings.wantsColor === true)
+      buffer.isBusy = false
+      if (end < 0) return false
+      const frameEnd = closeFrame(framing, "\n", records.bytes, start, end)
+      buffer.commit(frameEnd, record.timestamp, counters, record.level === "Critical")
+      return true
     } finally {
       buffer.isBusy = false
+      buffer.runDeferred()
     }
-    if (end > 0) buffer.commit(end, record.timestamp, counters, record.level === "Critical")
-    buffer.runDeferred()
-    return end > 0
   }
 
   flushSync(): void {

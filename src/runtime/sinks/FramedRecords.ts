@@ -1,4 +1,5 @@
 /** A buffer of framed records that are on their way out. */
+import { ByteBuffer } from "../../encode/json/ByteBuffer.js"
 import type { Batch } from "../file/Batch.js"
 import { type Counters, UNCOUNTED } from "./Counters.js"
 
@@ -6,9 +7,7 @@ const INITIAL_BYTES = 96 * 1024
 /** A buffer that grew past this for a burst or an outage is given back once it is empty. */
 const MOST_KEPT = 1024 * 1024
 
-export class FramedRecords implements Batch {
-  bytes = new Uint8Array(INITIAL_BYTES)
-  view = new DataView(this.bytes.buffer)
+export class FramedRecords extends ByteBuffer implements Batch {
   /** Bytes of whole records. An encoder writes from here on, and then calls `push`. */
   length = 0
   sent = 0
@@ -19,22 +18,12 @@ export class FramedRecords implements Batch {
   /** The counters that each record is settled in. */
   private owners: Array<Counters> = []
 
-  constructor(private readonly usualBytes: number) {}
+  constructor(private readonly usualBytes: number) {
+    super(INITIAL_BYTES)
+  }
 
   get start(): number {
     return this.first === 0 ? 0 : this.ends[this.first - 1]
-  }
-
-  /** Makes room for this many bytes after `length`. */
-  reserve(room: number): void {
-    if (this.length + room > this.bytes.length) this.resize(Math.max(this.length + room, this.bytes.length * 2))
-  }
-
-  private resize(size: number): void {
-    const bytes = new Uint8Array(size)
-    bytes.set(this.bytes.subarray(0, this.length))
-    this.bytes = bytes
-    this.view = new DataView(bytes.buffer)
   }
 
   push(end: number, time: number, counters: Counters): void {
@@ -82,7 +71,7 @@ export class FramedRecords implements Batch {
     if (first === this.count) {
       this.length = this.sent = this.first = this.count = 0
       if (this.bytes.length <= MOST_KEPT + 4 * this.usualBytes) return
-      this.resize(INITIAL_BYTES)
+      this.resize(0, INITIAL_BYTES)
       this.ends = []
       this.times = []
       this.owners = []

@@ -2,7 +2,7 @@
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { LogError } from "../../Errors.js"
-import type { JsonEncoder } from "../../encode/json/JsonEncoder.js"
+import type { RecordEncoder } from "../../encode/RecordEncoder.js"
 import type { Formatter } from "../../Formatter/model.js"
 import type { LogRecord } from "../../Record.js"
 import type { Stream } from "../../Stream/model.js"
@@ -38,8 +38,8 @@ export interface SinkContext {
  */
 export interface Sink {
   write(record: LogRecord, line: string, counters: Counters): void
-  /** Encodes straight into the sink's buffer. If it returns false it has done nothing, and `write` is used. */
-  encode?(record: LogRecord, encoder: JsonEncoder, counters: Counters): boolean
+  /** Encodes straight into the sink's buffer. If it returns false it has done nothing, and `write` is used. Throws what the encoder throws. */
+  encode?(record: LogRecord, encoder: RecordEncoder, counters: Counters): boolean
   /** Of a sink that can write all that it holds without waiting. */
   flushSync?(): void
   /** Its Effect is run at once, and ends when all that the sink held at the call is settled. */

@@ -57,7 +57,7 @@ export class WriteBuffer {
   append(line: string, lineEnd: string, time: number, counters: Counters, isUrgent: boolean): void {
     const { records } = this
     if (!this.isBusy) {
-      records.reserve(roomFor(line))
+      records.grow(records.length, roomFor(line))
       this.commit(
         frame(line, this.context.stream.framing, lineEnd, records.bytes, records.length),
         time,

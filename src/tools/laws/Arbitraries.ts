@@ -80,7 +80,7 @@ const PLACES: ReadonlyArray<(around: Parts, holding: Recipe) => Parts> = [
 
 /** Objects that keep a bare string under a key. A header's name is in lower case, and its value is short ASCII. */
 const realHolders = (key: string, secret: string): ReadonlyArray<Recipes.Holder> => [
-  Recipes.KEYED[0],
+  Recipes.SCHEMA_ERROR,
   ...(/^[a-z][a-z\d_-]*$/.test(key) && /^[!-~]{1,256}$/.test(secret) ? Recipes.HTTP : [])
 ]
 

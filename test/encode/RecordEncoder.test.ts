@@ -2,16 +2,22 @@ import { assert, describe, it } from "@effect/vitest"
 import { Cause, Redacted } from "effect"
 import fc from "fast-check"
 import { Formatter, Level, Record, Transformer } from "logwright"
-import { JsonEncoder } from "../../../src/encode/json/JsonEncoder.js"
-import { putNumber, putString } from "../../../src/encode/json/scalars.js"
-import { runSteps } from "../../../src/Transformer/model.js"
+import { ByteBuffer } from "../../src/encode/json/ByteBuffer.js"
+import { putNumber, putString } from "../../src/encode/json/scalars.js"
+import { RecordEncoder } from "../../src/encode/RecordEncoder.js"
+import { RuleSet } from "../../src/encode/redaction/RuleSet.js"
+import { mergeSteps, runStages } from "../../src/Transformer/model.js"
 
-const bytes = new Uint8Array(64 * 1024)
-const view = new DataView(bytes.buffer)
+const buffer = new ByteBuffer(256 * 1024)
+const { bytes, view } = buffer
 const textUpTo = (end, start = 0) =>
   new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes.subarray(start, end))
-const plainJson = (msg) =>
-  Formatter.format(Formatter.json({ fields: ["msg"] }), Record.make({ msg })).slice('{"msg":'.length, -1)
+// By JSON.stringify, which the product does not use for this.
+const plainJson = (value) =>
+  JSON.stringify(typeof value === "number" && !Number.isFinite(value) ? String(value) : value).replace(
+    /[\x7f-\x9f\u2028\u2029]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`
+  )
 
 const unit = fc.oneof(fc.nat(0xff), fc.nat(0xffff), fc.constantFrom(0xd83d, 0xde00, 0x2028, 0x2029, 0x22, 0x5c))
 const anyText = fc.string({ unit: unit.map((code) => String.fromCharCode(code)) })
@@ -110,14 +116,14 @@ describe("the fast path equals the plain one", () => {
   ]) {
     it(`for whole records ${name}, or else it gives up`, () => {
       const formatter = Formatter.json(limits)
-      const encoder = new JsonEncoder(formatter.limits, steps[0])
+      const encoder = new RecordEncoder(formatter.layout, new RuleSet(steps), formatter.limits)
       const ends = []
       fc.assert(
         fc.property(record, fc.nat(9), (one, start) => {
-          const expected = `${Formatter.format(formatter, runSteps(steps, one, "", formatter.limits))}\n`
-          // The third time, constant annotations come from the cache.
-          for (let i = 0; i < 3; i++) {
-            ends.push(encoder.encode(one, bytes, view, start))
+          const expected = Formatter.format(formatter, runStages(mergeSteps(steps), one, "", formatter.limits))
+          // The fifth time, constant annotations come from the cache.
+          for (let i = 0; i < 5; i++) {
+            ends.push(encoder.encode(one, buffer, start, false))
             if (ends.at(-1) > 0) assert.strictEqual(textUpTo(ends.at(-1), start), expected)
           }
         }),
@@ -128,12 +134,12 @@ describe("the fast path equals the plain one", () => {
   }
 
   it("for annotations that change between records, and for more keys than the cache holds", () => {
-    const encoder = new JsonEncoder(Formatter.json().limits, undefined)
+    const encoder = new RecordEncoder(Formatter.json().layout, new RuleSet([]), Formatter.json().limits)
     const state = { n: 0 }
     const annotations = Object.freeze({ state })
     for (; state.n < 5000; state.n++) {
       const one = Record.make({ msg: { [`key${state.n}`]: 1, same: 2 }, annotations })
-      assert.strictEqual(textUpTo(encoder.encode(one, bytes, view, 0) - 1), Formatter.format(Formatter.json(), one))
+      assert.strictEqual(textUpTo(encoder.encode(one, buffer, 0, false)), Formatter.format(Formatter.json(), one))
     }
   })
 })

@@ -1,0 +1,32 @@
+import type { PackedText } from "./json/packedText.js"
+import type { PathState } from "./redaction/PathState.js"
+
+/** An object's key, with all that rules and writers have computed for it. A `RuleSet` caches these. */
+export class Key {
+  /** The key that followed this one last time. */
+  next: Key | undefined = undefined
+  /** `"key":`, once the JSON writer has made it. */
+  json: PackedText | undefined = undefined
+  isWritten = false
+  /** Whether a flat layout has to look closer at a field of this name, once it has been asked. */
+  isSpecial: boolean | undefined = undefined
+  private from: PathState | undefined = undefined
+  private to: PathState | undefined = undefined
+
+  constructor(
+    readonly text: string,
+    /** Gives the replacement if `source[at]`, the value under this key, is hidden. */
+    readonly hiding: ((source: object, at: PropertyKey) => string | undefined) | undefined = undefined,
+    /** After the text rules. */
+    readonly shown = text
+  ) {}
+
+  /** A key mostly stands at one place, so the last step is kept. */
+  stepFrom(path: PathState): PathState | undefined {
+    if (path !== this.from) {
+      this.to = path.step(this.text)
+      this.from = path
+    }
+    return this.to
+  }
+}

@@ -1,0 +1,36 @@
+import type { Key } from "./Key.js"
+
+/** JSON data. An error is an `Error` whose fields are all enumerable data, so it is one of the objects too. */
+export type Data = null | boolean | number | string | ReadonlyArray<Data> | DataObject
+export interface DataObject {
+  readonly [key: string]: Data
+}
+
+/** Thrown by a writer that has reached its limit and cannot truncate. */
+export const OVERFLOW: unique symbol = /* @__PURE__ */ Symbol("overflow")
+
+/** Takes what a traversal shows, in order. */
+export interface Writer {
+  /** About how many bytes one value may take. */
+  readonly room: number
+  string(text: string): void
+  /** A finite one. */
+  number(value: number): void
+  literal(value: boolean | null): void
+  /** A value that JSON lacks, and that prints as `text`: a bigint, a number that is not finite, a date or bytes. */
+  typed(value: unknown, text: string): void
+  /** A printed copy that stands under `key`. Rules and limits have been applied to it. */
+  data(data: Data, key: string): void
+  /** Opens an object or a list. Both return what `close` is to be given. */
+  openObject(): number
+  openList(): number
+  close(opened: number): void
+  /** Starts a member. False if there is no room for it, which the writer has then marked. */
+  key(key: Key): boolean
+  item(): boolean
+  /** The member or item that was started at this mark has no value. */
+  absent(mark: number, isItem: boolean): void
+  mark(): number
+  /** Forgets what was written since the mark, as its object turned out to be unreadable. */
+  rewind(mark: number): void
+}

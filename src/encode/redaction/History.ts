@@ -1,0 +1,71 @@
+/**
+ * What earlier redactors changed in a copy. A mask may take away the very word by which a later redactor knows a
+ * secret, so the later one searches the original text, and its edits are added to the earlier ones.
+ */
+import type { Edit } from "../rules.js"
+import { REDACTED } from "../view.js"
+import { applyEdits } from "./edits.js"
+
+interface Rewrite {
+  readonly original: string
+  readonly edits: ReadonlyArray<Edit>
+}
+
+/** Of originals with the same rewritten text. */
+const MAX_ORIGINALS = 16
+
+/** It goes by the rewritten text, so whatever a user's transformer removes or changes in between stays that way. */
+export class History {
+  private readonly rewrites = new Map<string, ReadonlyArray<Rewrite>>()
+
+  private add(text: string, added: ReadonlyArray<Rewrite>): void {
+    const others = this.rewrites.get(text)?.filter((old) => added.every(({ original }) => original !== old.original))
+    this.rewrites.set(text, [...added, ...(others ?? [])].slice(0, MAX_ORIGINALS))
+  }
+
+  include(other: History): void {
+    if (other !== this) for (const [text, rewrites] of other.rewrites) this.add(text, rewrites)
+  }
+
+  originalsOf(text: string): ReadonlyArray<string> {
+    return this.rewrites.get(text)?.map(({ original }) => original) ?? []
+  }
+
+  /** For a key that got a suffix. */
+  renamed(from: string, to: string): void {
+    const suffix = to.slice(from.length)
+    const end = (original: string): Edit => ({ start: original.length, end: original.length, text: suffix })
+    const rewrites = this.rewrites.get(from) ?? [{ original: from, edits: [] }]
+    this.add(
+      to,
+      rewrites.map(({ edits, original }) => ({ original, edits: [...edits, end(original)] }))
+    )
+  }
+
+  rewrite(text: string, find: (text: string) => ReadonlyArray<Edit> | undefined): string {
+    const earlier = this.rewrites.get(text) ?? []
+    let rewrites = earlier.map(({ edits, original }) => ({ original, edits: [...edits, ...(find(original) ?? [])] }))
+    const results = new Set(rewrites.map(({ edits, original }) => applyEdits(original, edits)))
+    if (results.size > 1) return REDACTED
+    let [result = text] = results
+    if (result === text) {
+      const edits = find(text)
+      if (edits === undefined) return text
+      result = applyEdits(text, edits)
+      rewrites = [{ original: text, edits: [...edits] }]
+    }
+    if (result !== REDACTED) this.add(result, rewrites)
+    return result
+  }
+}
+
+/** What a copy's original had and the copy does not show. It is kept apart, where nothing that prints can reach it. */
+export interface Origin {
+  readonly history?: History | undefined
+  /** An error's fields that its `toJSON` left out. Its message may quote them. */
+  readonly omitted?: ReadonlyArray<readonly [key: string, value: unknown]> | undefined
+  /** Of an error whose name is another. */
+  readonly className?: string | undefined
+}
+
+export const origins: WeakMap<object, Origin> = /* @__PURE__ */ new WeakMap()
