@@ -1,5 +1,9 @@
 /** Payment card numbers in text. */
 import { AFTER_ESCAPE } from "./boundary.js"
+import type { Finder } from "./ranges.js"
+
+/** No card number is less than this. */
+export const LEAST_CARD = 4e12
 
 // Not inside a word, a longer number or a fraction. Every repeat is bounded, so the search is linear.
 const CANDIDATE = /* @__PURE__ */ new RegExp(
@@ -24,9 +28,7 @@ const isCard = (text: string): boolean => {
   return sum % 10 === 0
 }
 
-export const hideCards = (text: string, replacement: string): string => {
-  let output = ""
-  let done = 0
+export const findCards: Finder = (text, found) => {
   CANDIDATE.lastIndex = 0
   for (let match = CANDIDATE.exec(text); match !== null; match = CANDIDATE.exec(text)) {
     const end = CANDIDATE.lastIndex
@@ -34,9 +36,6 @@ export const hideCards = (text: string, replacement: string): string => {
     const card = [match[0] + fifth, match[0]].find(isCard)
     // A match that is not a card may be another number and the start of one.
     CANDIDATE.lastIndex = match.index + (card?.length ?? 1)
-    if (card === undefined) continue
-    output += text.slice(done, match.index) + replacement
-    done = CANDIDATE.lastIndex
+    if (card !== undefined) found.push({ start: match.index, end: CANDIDATE.lastIndex })
   }
-  return output + text.slice(done)
 }

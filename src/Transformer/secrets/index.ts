@@ -1,12 +1,8 @@
-import type { Edit } from "../../encode/rules.js"
 import { REDACTED } from "../../encode/view.js"
 import * as Options from "../../internal/options.js"
 import { keyMatcher, type RedactOptions } from "../keys.js"
 import { fromStep, type Transformer } from "../model.js"
-import { hideAssignments } from "./assignments.js"
-import { hideCards } from "./cards.js"
-import { isSecretName } from "./names.js"
-import { hideTokens, mayHoldToken } from "./tokens.js"
+import { secretRules } from "./rules.js"
 
 export interface SecretsOptions extends RedactOptions {
   /** Further names of secrets, as for `redactKeys`. */
@@ -17,7 +13,7 @@ export interface SecretsOptions extends RedactOptions {
 
 /**
  * Hides the values under the usual names of secrets, and in text also bearer tokens, JWTs, credentials in URLs,
- * private keys and card numbers. It takes time in proportion to the text. Later versions may find more.
+ * vendors' tokens, private keys and card numbers. It takes time in proportion to the text. Later versions may find more.
  *
  * ```ts
  * import { Record, Transformer } from "logwright"
@@ -37,19 +33,5 @@ export const secrets = (options: SecretsOptions = {}): Transformer => {
   Options.text(`${owner} replacement`, replacement)
   const isAdded = keyMatcher(`${owner} keys`, keys)
   const isExcepted = keyMatcher(`${owner} except`, except)
-  const key = (name: string): boolean => (isSecretName(name) && !isExcepted(name)) || isAdded(name)
-  const text = (input: string): string => {
-    let output = mayHoldToken(input) ? hideTokens(input, replacement) : input
-    if (output.includes("=") || output.includes(":")) output = hideAssignments(output, replacement, key)
-    return output.length < 13 ? output : hideCards(output, replacement)
-  }
-  const find = (input: string): ReadonlyArray<Edit> | undefined => {
-    const output = text(input)
-    return output === input ? undefined : [{ start: 0, end: input.length, text: output, derived: "custom" }]
-  }
-  const item = (items: ArrayLike<unknown>, index: number, list: string): boolean => {
-    const name = index % 2 === 1 && (items.length === 2 || /^raw(?:Headers|Trailers)$/.test(list)) && items[index - 1]
-    return typeof name === "string" && /^[\w.[\]-]{1,64}$/.test(name) && key(name)
-  }
-  return fromStep({ replacement, key, item, text: find }, "secrets()")
+  return fromStep(secretRules(replacement, isAdded, isExcepted))
 }

@@ -1,0 +1,48 @@
+/** Where a value in text ends, and what follows the name of a secret without being one. */
+import { endOfMatch } from "./ranges.js"
+
+/** `quote` is `\"` for JSON inside a JSON string, where each backslash of the value is doubled. */
+export const closing = (text: string, from: number, quote: string): number => {
+  for (let at = from; at < text.length; at++) {
+    if (text.startsWith(quote, at)) return at
+    if (text[at] === "\\") at += quote.length === 2 && text.startsWith("\\\\\\", at) ? 3 : 1
+  }
+  return text.length
+}
+
+/** Of an object or a list that starts at `from`. `quote` is as its strings have it. */
+export const balanced = (text: string, from: number, quote: string): number => {
+  let open = 0
+  for (let at = from; at < text.length; at++) {
+    if (text.startsWith(quote, at)) at = closing(text, at + quote.length, quote) + quote.length - 1
+    else if ("{[".includes(text[at])) open++
+    else if ("}]".includes(text[at]) && --open === 0) return at + 1
+  }
+  return text.length
+}
+
+const PLACEHOLDER = /^(?:(?:Bearer|Basic) )?%[sdifjoO][,;.)]?$/
+
+/** A format string's `%s` stays, and the argument that fills it is hidden. */
+export const isPlaceholder = (value: string): boolean => PLACEHOLDER.test(value)
+
+const BOOLEAN_OR_ABSENT =
+  /(?:true|false|null|undefined|True|False|None|<nil>)(?=[,;.)}\]]{0,16}(?:\s|$|\\?")|[,;&][\w-]{1,64}[=:])/y
+
+export const isBooleanOrAbsent = (text: string, at: number): boolean => endOfMatch(BOOLEAN_OR_ABSENT, text, at) >= 0
+
+const REASON =
+  /(?:expired|invalid|missing|malformed|revoked|required|empty|absent|present|unknown|unset|none|denied|rejected|refused|failed|unauthori[sz]ed|forbidden|mismatch|timeout|unsupported|unavailable|disabled|enabled|valid|ok|not|no|too|bad|wrong|must|cannot|jwt|signature|unexpected)(?=[.,:;!)"']{0,2}(?:\s|$))/iy
+/** Two words, a past participle, an error's name or code, an HTTP status, or the character that a parser met. */
+const PROSE =
+  /(?!(?:[Bb]earer|[Bb]asic) )(?:[A-Za-z][a-z]{1,13}[,:]? [A-Za-z(]|(?:[a-z]{3,12}ed|[A-Za-z]{0,24}Error|E[A-Z]{4,12}|[45]\d\d|[<>{}\])])(?=[.,:;)]?(?:\s|$)))/y
+const FAILURE =
+  /\b(?:invalid|fail(?:ed|ure|s)?|error|cannot|can't|couldn't|not|unable|bad|missing|malformed|unexpected|rejected)\b[\w ']*$/i
+
+/** Whether the words at `at` say what is wrong with a secret, as in `failed to set cookie: header too large`. */
+export const isReason = (text: string, nameAt: number, at: number, name: string): boolean =>
+  endOfMatch(REASON, text, at) >= 0 ||
+  // An Authorization header starts with a plain word, its scheme.
+  (!/authori[sz]ation$/i.test(name) &&
+    endOfMatch(PROSE, text, at) >= 0 &&
+    FAILURE.test(text.slice(Math.max(0, nameAt - 48), nameAt)))
