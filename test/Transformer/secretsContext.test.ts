@@ -151,3 +151,16 @@ it("keeps an argument that is the reason", () => {
 
 it("searches bytes", () =>
   assert.notInclude(Buffer.from(after(Buffer.from("Authorization: Bearer hunter2\r\n"))).toString(), "hunter2"))
+
+it("does not throw on a neighbour that cannot be read", () => {
+  const { proxy, revoke } = Proxy.revocable({}, {})
+  revoke()
+  const fail = {
+    enumerable: true,
+    get: () => {
+      throw new Error("unreadable")
+    }
+  }
+  const values = [Object.defineProperty({ value: 1 }, "name", fail), Object.defineProperty(["a", "b"], 0, fail)]
+  assert.deepEqual(apply("password:", proxy, values, "token:", "hunter2").metadata.slice(2), ["token:", R])
+})

@@ -57,7 +57,7 @@ export const isSecretItem = (items: ArrayLike<unknown>, index: number, key: stri
   const command = index > 1 ? items[index - 2] : undefined
   const isSecret =
     command === "AUTH" ||
-    (command === "auth" && index === items.length - 1 && /^(?:args|command|cmd|)$/.test(key)) ||
+    (command === "auth" && items.length === 3 && /^(?:args|command|cmd|)$/.test(key)) ||
     (before === "AUTH" && index === items.length - 1) ||
     before === "requirepass" ||
     (before.charCodeAt(0) === 45
