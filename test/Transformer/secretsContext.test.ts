@@ -163,4 +163,5 @@ it("does not throw on a neighbour that cannot be read", () => {
   }
   const values = [Object.defineProperty({ value: 1 }, "name", fail), Object.defineProperty(["a", "b"], 0, fail)]
   assert.deepEqual(apply("password:", proxy, values, "token:", "hunter2").metadata.slice(2), ["token:", R])
+  assert.equal(after(values)[1][1], "b")
 })

@@ -1,4 +1,5 @@
 /** Secrets whose name is another value: an earlier item of a list, an argument of the log call, or a sibling field. */
+import { read } from "../../encode/fields.js"
 import { isSecretOption, isUserOption, passwordAfterUser } from "./commands.js"
 import type { Settings } from "./ranges.js"
 import { SCHEME, scan } from "./scan.js"
@@ -22,10 +23,18 @@ const endsInSeparator = (text: string): boolean => {
   return code === 58 || code === 61
 }
 
+const isError = (value: unknown): boolean => {
+  try {
+    return value instanceof Error
+  } catch {
+    return false // A revoked proxy has no prototype to ask for.
+  }
+}
+
 /** What stands for an argument in the line that is searched. An error is a reason, and never the secret. */
 const excerpt = (value: unknown): string => {
   if (typeof value === "string") return value.slice(0, EXCERPT)
-  if (!isValue(value) || value instanceof Error) return ""
+  if (!isValue(value) || isError(value)) return ""
   if (typeof value === "number") return String(value)
   return typeof value === "object" && !ArrayBuffer.isView(value) ? "an object" : "0"
 }
@@ -133,11 +142,11 @@ const NAME_FIELDS = ["name", "key", "Name", "Key", "ParameterKey", "header", "fi
 export const secretMember = (key: string, settings: Settings): ((source: object) => boolean) | undefined => {
   if (key === "args") {
     return (source) => {
-      const name: unknown = Reflect.get(source, "name")
+      const name: unknown = read(source, "name")
       return name === "auth" || name === "AUTH"
     }
   }
   if (!/^(?:values?|Values?|ParameterValue)$/.test(key)) return undefined
   return (source) =>
-    NAME_FIELDS.some((field) => isSecretName(Reflect.get(source, field), settings)) && isValue(Reflect.get(source, key))
+    NAME_FIELDS.some((field) => isSecretName(read(source, field), settings)) && isValue(read(source, key))
 }

@@ -33,7 +33,13 @@ export const secretRules = (
     key,
     keepsFlags: true,
     member: (name) => secretMember(name, settings),
-    item: (items, index, name) => isSecretItem(items, index, name, settings),
+    item: (items, index, name) => {
+      try {
+        return isSecretItem(items, index, name, settings)
+      } catch {
+        return false // An item that cannot be read names nothing, and shows nothing itself.
+      }
+    },
     call: (msg, metadata) => secretArguments(msg, metadata, settings),
     text: (text) => {
       const signs = scan(text)
