@@ -2,9 +2,8 @@ import { type Data, type PrintedRecord, rewriteRecord } from "../encode/record.j
 import { NO_RULES } from "../encode/redaction/RuleSet.js"
 import { escapeText } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
+import { compactJson, isDataObject } from "./data.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
-import { isDataObject } from "./flat.js"
-import { compactJson } from "./inline.js"
 import { FIELDS } from "./json.js"
 import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
 

@@ -2,8 +2,7 @@
 
 import type { Data, DataObject } from "../encode/record.js"
 import { escapeText } from "../internal/escape.js"
-import { isDataObject, present } from "./flat.js"
-import { compactJson, errorTitle, isErrorData } from "./inline.js"
+import { asText, compactJson, errorTitle, isDataObject, isErrorData, present } from "./data.js"
 
 /** A value, under its name if it has one. */
 export type Detail = readonly [name: string | undefined, value: Data]
@@ -136,7 +135,7 @@ export class Details {
 
 /** A stack starts with the title that the error had when it was created, which is redundant unless it differs. */
 const withoutTitle = (stack: Data | undefined, title: string): string => {
-  const text = typeof stack === "string" ? stack : (JSON.stringify(stack) ?? "")
+  const text = asText(stack)
   const plainTitle = title.replace(/^[^:]*/, "Error")
   const repeated = [title, `${title}: `, plainTitle, "Error", "Error: "].find((start) =>
     `${text}\n`.startsWith(`${start}\n`)

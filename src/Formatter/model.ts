@@ -2,7 +2,7 @@ import { textOf } from "../encode/json/ByteBuffer.js"
 import { type CompileLayout, RecordEncoder } from "../encode/RecordEncoder.js"
 import { type PrintedRecord, printRecord } from "../encode/record.js"
 import { RuleSet } from "../encode/redaction/RuleSet.js"
-import { DEFAULT_LIMITS, LARGEST_LIMITS, type Limits } from "../encode/rules.js"
+import { DEFAULT_LIMITS, LARGEST_LIMITS, type Limits, UNLIMITED } from "../encode/rules.js"
 import { utf8Length } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import { makeValue, type Value } from "../internal/value.js"
@@ -90,9 +90,6 @@ export const fromPrinted = (
     render: (record: LogRecord, terminal: boolean): string => renderToFit(render, limits, record, terminal)
   })
 }
-
-/** More than the copy of any record can print as. */
-const UNLIMITED = 2 ** 30 - 2 ** 20
 
 /**
  * A formatter whose text is that of its layout. Only a record past the size limit is copied, to be cut.

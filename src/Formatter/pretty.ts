@@ -2,10 +2,9 @@ import type { PrintedRecord } from "../encode/record.js"
 import { escapeText } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import type { Level } from "../Level.js"
+import { errorTitle, isDataObject, isErrorData, present } from "./data.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
 import { columns, type Detail, Details, FAINT, oneLine, type Paint, pair, textLines } from "./details.js"
-import { isDataObject, present } from "./flat.js"
-import { errorTitle, isErrorData } from "./inline.js"
 import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
 
 export interface PrettyOptions extends LimitOptions {

@@ -1,13 +1,12 @@
 import type { Data } from "../encode/record.js"
-import { escapeJson } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
-import { errorTitle, isErrorData } from "./inline.js"
+import { compactJson, errorTitle, innerJson, isErrorData, present } from "./data.js"
 import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
 
 /** In std/log a message is always text, and that of an error is its stack. */
 const messageText = (msg: Data): string => {
   if (typeof msg === "string") return msg
-  if (!isErrorData(msg)) return JSON.stringify(msg)
+  if (!isErrorData(msg)) return innerJson(msg)
   return typeof msg.stack === "string" && msg.stack !== "" ? msg.stack : errorTitle(msg)
 }
 
@@ -30,18 +29,20 @@ export const stdJson = (options: LimitOptions = {}): Formatter =>
   fromPrinted("Formatter.stdJson", Options.known("Formatter.stdJson", options, LIMIT_KEYS), (record) => {
     const { msg, metadata, annotations } = record
     const message = messageText(msg)
-    return escapeJson(
-      JSON.stringify({
-        level: String(record.level).toUpperCase(),
-        datetime: record.timestamp,
-        message,
-        args: metadata.length > 1 ? metadata : metadata[0],
-        error: hasMoreDetail(msg, message) ? msg : undefined,
-        annotations: Object.keys(annotations).length === 0 ? undefined : annotations,
-        cause: record.cause,
-        spans: record.spans,
-        traceId: record.traceId,
-        spanId: record.spanId
-      })
+    return compactJson(
+      Object.fromEntries(
+        present({
+          level: String(record.level).toUpperCase(),
+          datetime: record.timestamp,
+          message,
+          args: metadata.length > 1 ? metadata : metadata[0],
+          error: hasMoreDetail(msg, message) ? msg : undefined,
+          annotations: Object.keys(annotations).length === 0 ? undefined : annotations,
+          cause: record.cause,
+          spans: record.spans,
+          traceId: record.traceId,
+          spanId: record.spanId
+        })
+      )
     )
   })

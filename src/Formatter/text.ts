@@ -1,10 +1,16 @@
-import type { PrintedRecord } from "../encode/record.js"
-import { escapeText } from "../internal/escape.js"
+import { NO_ANNOTATIONS } from "../encode/annotations.js"
+import type { JsonWriter } from "../encode/json/JsonWriter.js"
+import { RecentlyRepeated, Repeated } from "../encode/json/Repeated.js"
+import type { Layout } from "../encode/RecordEncoder.js"
+import { isTraceId } from "../encode/record.js"
+import type { Traversal } from "../encode/Traversal.js"
 import * as Options from "../internal/options.js"
 import type { Level } from "../Level.js"
+import type { LogRecord } from "../Record.js"
+import { isDataObject } from "./data.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
-import { Inline } from "./inline.js"
-import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
+import { type Formatter, fromLayout, LIMIT_KEYS, type LimitOptions } from "./model.js"
+import { TextValues } from "./TextValues.js"
 
 export interface TextOptions extends LimitOptions {
   /**
@@ -20,8 +26,6 @@ export interface TextOptions extends LimitOptions {
   readonly color?: boolean | undefined
 }
 
-type Token = (record: PrintedRecord, inline: Inline) => string
-
 const COLORS: { readonly [L in Level]?: string } = {
   Debug: "\x1b[90m",
   Info: "\x1b[34m",
@@ -30,20 +34,138 @@ const COLORS: { readonly [L in Level]?: string } = {
   Critical: "\x1b[1m\x1b[31m"
 }
 
-const TOKEN = /\{(dateTime|level|msg|metadata|logger|annotations|cause|spans|traceId|spanId)\}/
+/** A segment holds one of these very strings, which compare faster than a piece of the template. */
+const TOKENS = ["dateTime", "level", "msg", "metadata", "logger", "annotations", "cause", "spans", "traceId", "spanId"]
+const TOKEN = /* @__PURE__ */ new RegExp(`\\{(${TOKENS.join("|")})\\}`)
 
-const makeTokens = (time: (timestamp: number) => string): { readonly [name: string]: Token } => ({
-  dateTime: (record) => time(record.timestamp),
-  level: (record) => escapeText(record.level),
-  msg: (record, inline) => inline.value(record.msg),
-  metadata: (record, inline) => record.metadata.map((item) => inline.value(item)).join(" "),
-  logger: (record) => escapeText(record.logger),
-  annotations: (record, inline) => inline.pairs(record.annotations),
-  cause: (record, inline) => (record.cause === undefined ? "" : inline.value(record.cause)),
-  spans: (record, inline) => inline.pairs(record.spans ?? {}, "ms"),
-  traceId: (record, inline) => inline.value(record.traceId ?? ""),
-  spanId: (record, inline) => inline.value(record.spanId ?? "")
-})
+/** A token of the template, with the literal text before it. */
+interface Segment {
+  readonly literal: string
+  /** The white space at the literal's end, which is written only if something follows it. */
+  readonly gap: string
+  readonly token: string
+}
+
+interface Template {
+  readonly segments: ReadonlyArray<Segment>
+  /** The literal text after the last token. */
+  readonly tail: string
+  /** Tokens that follow the template where the record has them. */
+  readonly extras: ReadonlyArray<string>
+  readonly time: (timestamp: number) => string
+  readonly padding: number
+  readonly color: boolean | undefined
+}
+
+class TextLayout implements Layout {
+  private readonly values: TextValues
+  private readonly lastTime = new Repeated()
+  private readonly annotations = new RecentlyRepeated(() => new Repeated())
+  private readonly hasTail: boolean
+  /** By the length of a level's name. */
+  private readonly paddings: ReadonlyArray<string>
+
+  constructor(
+    private readonly writer: JsonWriter,
+    private readonly traversal: Traversal,
+    private readonly template: Template
+  ) {
+    this.values = new TextValues(writer, traversal)
+    this.hasTail = template.tail.trim() !== ""
+    this.paddings = Array.from({ length: template.padding }, (_, length) => " ".repeat(template.padding - length))
+  }
+
+  write(record: LogRecord, terminal: boolean): void {
+    const { template, values, writer } = this
+    const { extras, segments } = template
+    const paint = (template.color ?? terminal) ? COLORS[record.level] : undefined
+    if (paint !== undefined) writer.raw(paint)
+    values.traces = ""
+    let gap = ""
+    let endsEmpty = false
+    for (let i = 0; i < segments.length; i++) {
+      const { literal, token } = segments[i]
+      if (literal !== "") {
+        writer.raw(gap + literal)
+        gap = ""
+      }
+      const length = this.after(gap, segments[i].gap, token, record)
+      endsEmpty = length === 0
+      if (endsEmpty) gap += segments[i].gap
+      else gap = token === "level" && length < template.padding ? this.paddings[length] : ""
+    }
+    if (!endsEmpty || this.hasTail) writer.raw(gap + template.tail)
+    if (record.annotations !== NO_ANNOTATIONS || record.cause !== undefined) {
+      for (const extra of extras)
+        if (this.after(gap.length > 2 ? gap.slice(0, -2) : " ", "", extra, record) > 0) gap = ""
+    }
+    if (paint !== undefined) writer.raw("\x1b[0m")
+    if (values.traces !== "") writer.raw(values.traces)
+  }
+
+  /** Writes the gaps and the token, or nothing if the token is empty. Returns the token's length in bytes. */
+  private after(gap: string, ownGap: string, token: string, record: LogRecord): number {
+    const { writer } = this
+    const mark = writer.at
+    if (gap !== "") writer.raw(gap)
+    writer.raw(ownGap)
+    const start = writer.at
+    this.token(token, record)
+    const length = writer.at - start
+    if (length === 0) writer.rewind(mark)
+    return length
+  }
+
+  private token(token: string, record: LogRecord): void {
+    const { traversal, values } = this
+    const { path } = traversal.rules
+    if (token === "dateTime") this.time(this.template.time(record.timestamp))
+    else if (token === "level") values.text(record.level)
+    else if (token === "msg") values.value(record.msg, path, null)
+    else if (token === "metadata") this.metadata(record)
+    else if (token === "annotations") this.annotated(record)
+    else if (token === "cause") values.value(record.cause, path, "")
+    else if (token === "logger")
+      values.text(record.logger === "default" ? record.logger : traversal.rewrite(record.logger))
+    else if (token === "spans") {
+      const spans = traversal.copy(record.spans, 0, undefined, "")
+      if (isDataObject(spans)) values.pairs(spans, "ms")
+    } else {
+      const id: unknown = token === "traceId" ? record.traceId : record.spanId
+      if (isTraceId(id)) values.text(id)
+      else values.value(id ?? "", path, "")
+    }
+  }
+
+  private time(text: string): void {
+    const { lastTime, writer } = this
+    if (lastTime.write(writer, text)) return
+    const mark = writer.at
+    writer.raw(text)
+    // Packed text must not hold the byte 0x7f, which a pattern might.
+    if (!text.includes("\x7f")) lastTime.learn(writer, text, mark)
+  }
+
+  private metadata({ metadata, msg }: LogRecord): void {
+    const { traversal, values } = this
+    const hidden = traversal.hidingOfCall(msg, metadata)
+    for (let i = 0; i < metadata.length; i++) {
+      if (i > 0) this.writer.byte(0x20)
+      const replacement = hidden?.[i]
+      if (replacement === undefined) values.value(metadata[i], traversal.rules.path, null)
+      else values.text(replacement)
+    }
+  }
+
+  private annotated({ annotations }: LogRecord): void {
+    const { writer } = this
+    const known = this.annotations.entryFor(annotations)
+    if (known.write(writer, annotations)) return
+    const mark = writer.at
+    this.values.pairs(this.traversal.copyAnnotations(annotations), "")
+    known.learn(writer, annotations, mark)
+  }
+}
 
 /**
  * A line for people, and the default of every stream: `{dateTime} {level} {msg} {metadata}`, then the annotations
@@ -59,42 +181,21 @@ const makeTokens = (time: (timestamp: number) => string): { readonly [name: stri
  */
 export const text = (options: TextOptions = {}): Formatter => {
   Options.known("Formatter.text", options, ["template", "dateTime", "levelPadding", "color", ...LIMIT_KEYS])
-  const tokens = makeTokens(timeFormat("Formatter.text", options.dateTime))
+  const time = timeFormat("Formatter.text", options.dateTime)
   const padding = Options.integer("Formatter.text levelPadding", options.levelPadding ?? 8, 0, 256)
   const color = Options.optional(options.color, (value) => Options.boolean("Formatter.text color", value))
   // Literal text and token names alternate, with literal text first and last.
-  const segments = Options.text(
+  const parts = Options.text(
     "Formatter.text template",
     options.template ?? "{dateTime} {level} {msg} {metadata}"
   ).split(TOKEN)
-  const extras = options.template === undefined ? [tokens.annotations, tokens.cause] : []
-  const tail = segments[segments.length - 1]
-
-  return fromPrinted("Formatter.text", options, (record, terminal) => {
-    const inline = new Inline()
-    let line = ""
-    // Spaces that are written only if something follows them.
-    let gap = ""
-    let endsEmpty = false
-    for (let i = 1; i < segments.length; i += 2) {
-      const literal = segments[i - 1]
-      const trimmed = literal.trimEnd()
-      if (trimmed !== "") line += gap + trimmed
-      gap = trimmed === "" ? gap + literal : literal.slice(trimmed.length)
-      const value = tokens[segments[i]](record, inline)
-      endsEmpty = value === ""
-      if (endsEmpty) continue
-      line += gap + value
-      gap = segments[i] === "level" ? " ".repeat(Math.max(0, padding - value.length)) : ""
-    }
-    if (!endsEmpty || tail.trim() !== "") line += gap + tail
-    for (const extra of extras) {
-      const value = extra(record, inline)
-      if (value === "") continue
-      line += (gap.length > 2 ? gap.slice(0, -2) : " ") + value
-      gap = ""
-    }
-    const paint = (color ?? terminal) ? COLORS[record.level] : undefined
-    return paint === undefined ? line + inline.traces : `${paint}${line}\x1b[0m${inline.traces}`
+  const segments = parts.flatMap((token, i): Array<Segment> => {
+    const literal = i % 2 === 1 ? parts[i - 1].trimEnd() : undefined
+    return literal === undefined
+      ? []
+      : [{ literal, gap: parts[i - 1].slice(literal.length), token: TOKENS[TOKENS.indexOf(token)] }]
   })
+  const extras = options.template === undefined ? ["annotations", "cause"] : []
+  const template = { segments, tail: parts[parts.length - 1], extras, time, padding, color }
+  return fromLayout("Formatter.text", options, (writer, traversal) => new TextLayout(writer, traversal, template))
 }

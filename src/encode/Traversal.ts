@@ -87,7 +87,9 @@ export class Traversal {
   /** Writes a value that stands under `key`. False, with nothing written, if it shows as undefined. */
   value(value: unknown, depth: number, path: Path, key: string): boolean {
     const { rules, writer } = this
-    if (typeof value === "string") writer.string(rules.find === undefined ? value : this.rewrite(value))
+    const moved = this.hiddenValues === undefined ? undefined : this.hiddenValues.omitted.get(value)
+    if (moved !== undefined) writer.string(moved)
+    else if (typeof value === "string") writer.string(rules.find === undefined ? value : this.rewrite(value))
     else if (typeof value === "number" && Math.abs(value) < rules.numberFloor) writer.number(value)
     else if (typeof value === "boolean" || value === null) writer.literal(value)
     else if (isObject(value)) return this.object(value, depth, path, key, 0, undefined)
@@ -231,8 +233,17 @@ export class Traversal {
     writer.close(opened)
   }
 
+  /** For a layout that takes a field out of its object: makes that the object around the values that follow. */
+  enter(owner: object | undefined): void {
+    this.ancestors[0] = owner
+    this.height = owner === undefined ? 0 : 1
+  }
+
   /** A printed copy, for a layout that has to look at a value before it writes it. */
   copy(value: unknown, depth: number, path: Path, key: string): Data | undefined {
+    if (typeof value === "string") return this.rewrite(value)
+    if (typeof value === "boolean" || (typeof value === "number" && Math.abs(value) < this.rules.numberFloor))
+      return value
     const outer = this.writer
     const writer = new CopyWriter("printed", outer.room)
     this.writer = writer

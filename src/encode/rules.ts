@@ -12,6 +12,9 @@ export const DEFAULT_LIMITS: Limits = { maxDepth: 64, maxSize: 1024 * 1024 }
 /** The most that a formatter can be given, and so the most that a reader meets. */
 export const LARGEST_LIMITS: Limits = { maxDepth: 500, maxSize: 64 * 1024 * 1024 }
 
+/** A size that is more than the copy of any record can print as. */
+export const UNLIMITED = 2 ** 30 - 2 ** 20
+
 /** Replaces a range of a string. */
 export interface Edit {
   readonly start: number

@@ -15,6 +15,9 @@ it("writes the very lines that pino writes for the same calls", () => {
   const calls = [["hello"], [{ a: 1, b: { c: [2] } }, "hello"], [{ a: 1 }], [{ a: 1, msg: "inside" }], [7]]
   const error = failure("boom", { code: "E_BOOM" })
   calls.push([error], [error, "failed"], [{ err: error }], [{ err: error, id: 1 }, "failed"])
+  class HttpError extends Error {}
+  calls.push([new HttpError("m"), "failed"], [{ err: Object.assign(new HttpError("m"), { name: "Timeout" }) }])
+  calls.push([undefined, "failed"], [null, "failed"])
   for (const [rank, level] of Level.all.entries()) {
     for (const [msg, ...metadata] of calls) {
       const lines = []

@@ -96,7 +96,9 @@ describe("more redactors never reveal more", () => {
       function* () {
         const input = { user: { password: SECRET } }
         const forget = Effect.sync(() => Object.assign(input.user, { password: "" }))
-        yield* Log.flightRecorder(Effect.all([Log.debug("invalid", schemaError(input)), forget, Log.error("failed")]))
+        yield* Log.withFlightRecorder(
+          Effect.all([Log.debug("invalid", schemaError(input)), forget, Log.error("failed")])
+        )
         const { stdout } = yield* TestLogging.console
         assert.include(stdout, "at least 40")
         assert.isFalse(shows(stdout), stdout)
@@ -146,4 +148,16 @@ describe("redactKeys inside JSON text", () => {
       '{"é":1,"password":"[Redacted]"}'
     )
   })
+})
+
+it("a value that toJSON moves to another name is hidden by the rule for its own", () => {
+  class Renaming extends Error {
+    password = SECRET
+    toJSON() {
+      return { login: { pwd: this.password }, code: 7 }
+    }
+  }
+  for (const redactor of [Transformer.redactKeys("password"), Transformer.redactPaths("password")]) {
+    assert.include(line(redactor, new Renaming("refused")), '"login":{"pwd":"[Redacted]"},"code":7')
+  }
 })

@@ -33,5 +33,5 @@ export const secrets = (options: SecretsOptions = {}): Transformer => {
   Options.text(`${owner} replacement`, replacement)
   const isAdded = keyMatcher(`${owner} keys`, keys)
   const isExcepted = keyMatcher(`${owner} except`, except)
-  return fromStep(secretRules(replacement, isAdded, isExcepted))
+  return fromStep(secretRules(replacement, isAdded, isExcepted), "secrets()")
 }

@@ -86,6 +86,20 @@ export class JsonWriter implements Writer {
     this.at = at + (i === length ? length : utf8.encodeInto(text, bytes.subarray(at)).written)
   }
 
+  /** Writes the text as it is if the table has 1 for each of its characters. If not, it writes nothing. */
+  rawIfAll(text: string, allowed: Uint8Array): boolean {
+    const { length } = text
+    this.reserve(length, length)
+    const { at, bytes } = this
+    for (let i = 0; i < length; i++) {
+      const code = text.charCodeAt(i)
+      if (code > 0x7e || allowed[code] === 0) return false
+      bytes[at + i] = code
+    }
+    this.at = at + length
+    return true
+  }
+
   string(text: string): void {
     if (this.at + text.length * MAX_BYTES_PER_UNIT > this.end) this.longString(text)
     else {
@@ -207,3 +221,7 @@ export class JsonWriter implements Writer {
     this.at = mark
   }
 }
+
+/** The table for `rawIfAll`, of the ASCII characters that match. */
+export const asciiTable = (pattern: RegExp): Uint8Array =>
+  Uint8Array.from({ length: 128 }, (_, code) => Number(pattern.test(String.fromCharCode(code))))

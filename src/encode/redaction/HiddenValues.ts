@@ -35,8 +35,9 @@ function* membersOf(value: Fields, maxMembers: number): Generator<Member> {
     for (const [key, item] of shown.entries) yield [isObject(key) ? "" : String(key), item]
   else if (shown._tag === "Fields") for (const key of Object.keys(value)) yield [key, read(value, key)]
   else if (shown._tag === "Error") {
-    const { keys, omitted } = errorFields(value)
-    for (const key of ["name", "message", "stack", ...keys, ...omitted]) yield [key, read(value, key)]
+    const { keys, omitted, source } = errorFields(value)
+    for (const key of ["name", "message", "stack", ...omitted]) yield [key, read(value, key)]
+    for (const key of keys) yield [key, read(source, key)]
   }
 }
 
@@ -44,6 +45,8 @@ export class HiddenValues {
   /** Each text that is to be removed, with its replacement. */
   private readonly texts = new Map<string, string>()
   private readonly remembered = new Set<object>()
+  /** Of the hidden fields that an error's `toJSON` left out. It may show them under another name. */
+  readonly omitted = new Map<unknown, string>()
   private budget = MAX_MEMBERS
 
   get size(): number {
@@ -112,6 +115,11 @@ export class HiddenValues {
       if (hidden === undefined) return next
       if (isObject(value)) found.push([value, hidden])
       else this.remember(value, hidden)
+      if (
+        isObject(value) ||
+        ((typeof value === "string" || typeof value === "number") && String(value).length >= MIN_UNQUOTED_LENGTH)
+      )
+        this.omitted.set(value, hidden)
       // What one rule hides whole may be too large to remember, and another may hide a value deep inside it.
       return next
     })

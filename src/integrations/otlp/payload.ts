@@ -1,8 +1,8 @@
 /** Records as OTLP/JSON, after the OpenTelemetry logs data model. */
 
 import type { Data, DataObject, PrintedRecord } from "../../encode/record.js"
-import { flatten, isDataObject, present, uniqueNames } from "../../Formatter/flat.js"
-import { isErrorData } from "../../Formatter/inline.js"
+import { isDataObject, isErrorData, present, uniqueNames } from "../../Formatter/data.js"
+import { flatten } from "../../Formatter/flat/FlatFields.js"
 import type { Level } from "../../Level.js"
 
 /** The first of each level's four numbers, and its short name. */

@@ -2,8 +2,7 @@
 
 import { printValue } from "../../encode/record.js"
 import { read, TRUNCATED } from "../../encode/view.js"
-import { type Field, uniqueNames } from "../../Formatter/flat.js"
-import { compactJson } from "../../Formatter/inline.js"
+import { compactJson, type Field, uniqueNames } from "../../Formatter/data.js"
 import { escapeText, utf8Length } from "../../internal/escape.js"
 import type { Level } from "../../Level.js"
 import type { LogRecord } from "../../Record.js"

@@ -1,8 +1,8 @@
 /** Records as YAML documents. */
 import { COLLECTION_STYLE, DUMP_SCHEMA, jsToAst, type Node, present as presentYaml, SCALAR_STYLE } from "js-yaml"
 import type { Data } from "../../encode/record.js"
+import { isDataObject, present } from "../../Formatter/data.js"
 import { type DateTimeFormat, timeFormat } from "../../Formatter/dateTime.js"
-import { isDataObject, present } from "../../Formatter/flat.js"
 import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "../../Formatter/model.js"
 import { escapeText } from "../../internal/escape.js"
 import * as Options from "../../internal/options.js"

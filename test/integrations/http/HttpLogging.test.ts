@@ -3,7 +3,7 @@ import { HttpRouter, HttpServer, HttpServerRequest, HttpServerResponse } from "@
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
 import { assert, it } from "@effect/vitest"
 import { Effect, Stream as EffectStream, Fiber, Layer, Schema } from "effect"
-import { InvalidOption, Log } from "logwright"
+import { InvalidOption, Log, Stream, Transformer } from "logwright"
 import { HttpLogging } from "logwright/http"
 import { NodeLogging } from "logwright/node"
 import { asJson, collector, eventually, loggerOf } from "../../support/harness.js"
@@ -49,13 +49,13 @@ const router = HttpRouter.empty.pipe(
 )
 
 /** Runs `use` against a real server, and gives what was logged by the time that it has shut down. */
-const served = async (serve, use) => {
+const served = async (serve, use, redactor = Transformer.compose()) => {
   const { lines, records, stream } = collector()
   const program = Effect.flatMap(HttpServer.HttpServer, ({ address }) =>
     Effect.promise(() => use((path, init) => fetch(`http://127.0.0.1:${address.port}${path}`, init), records))
   )
   const server = NodeHttpServer.layer(createServer, { host: "127.0.0.1", port: 0 })
-  const logging = NodeLogging.layer(loggerOf(asJson(stream)))
+  const logging = NodeLogging.layer(loggerOf(asJson(Stream.addTransformer(stream, redactor))))
   await Effect.runPromise(Effect.provide(program, serve.pipe(Layer.provideMerge(server), Layer.provide(logging))))
   return { text: lines.join("\n"), records, requests: records.filter(({ metadata }) => metadata[0]?.status) }
 }
@@ -141,4 +141,26 @@ it("a body that fails after its status has gone out is an error", async () => {
   })
   assert.deepEqual([requests[0].level, requests[0].msg], ["Error", "GET /stream 200"])
   assert.include(JSON.stringify(requests[0].metadata[1]), "midway")
+})
+
+it("its copy of a failure hides nothing from the logger's redactors, whatever query the client sends", async () => {
+  const Login = Schema.Struct({ password: Schema.String.pipe(Schema.minLength(40)) })
+  const failures = [
+    Schema.decodeUnknownEither(Login)({ password: "hunter2" }).left,
+    new Error("refused password=hunter2"),
+    { password: "hunter2" }
+  ]
+  for (const failure of failures) {
+    const serve = HttpServer.serve(Effect.die(failure), HttpLogging.middleware)
+    const { requests, text } = await served(
+      serve,
+      (get) => Promise.all([get("/"), get("/?q=password")]),
+      Transformer.secrets()
+    )
+    assert.deepEqual(
+      requests.map(({ metadata }) => metadata.length),
+      [2, 2]
+    )
+    assert.notInclude(text, "hunter2")
+  }
 })

@@ -1,4 +1,5 @@
 // One suite for both packages on every runtime. It is one file to the runners, so that Effect is loaded once.
+import "./contract/failures.mjs"
 import "./contract/bridge.mjs"
 import "./contract/entries.mjs"
 import "./contract/layer.mjs"

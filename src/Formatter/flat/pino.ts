@@ -1,0 +1,61 @@
+import type { DataObject } from "../../encode/record.js"
+import { origins } from "../../encode/redaction/History.js"
+import * as Options from "../../internal/options.js"
+import type { Level } from "../../Level.js"
+import { present, uniqueNames } from "../data.js"
+import { type Formatter, fromLayout, LIMIT_KEYS, type LimitOptions } from "../model.js"
+import { type FlatFormat, flatLayout, type Shown } from "./FlatLayout.js"
+
+const NUMBERS: { readonly [L in Level]: number } = { Trace: 10, Debug: 20, Info: 30, Warn: 40, Error: 50, Critical: 60 }
+
+/** pino-pretty puts these in a line's head as text, where an object would be lost or make it throw. */
+const IN_HEAD = ["name", "pid", "hostname", "caller"]
+
+/** pino's `type` is the error's class. A name of its own stays too. */
+const showError = (error: DataObject): Shown => {
+  const { name, message, stack, ...own } = error
+  const className = origins.get(error)?.className
+  const head = present({
+    type: className ?? name,
+    message,
+    stack,
+    name: className && name !== "Error" ? name : undefined
+  })
+  return new Map([...head, ...uniqueNames(present(own), (key) => key === "type")])
+}
+
+const PINO: FlatFormat = {
+  head: [
+    ["level", "level", (level: Level) => NUMBERS[level]],
+    ["time", "time"],
+    ["name", "logger"]
+  ],
+  tail: [
+    ["metadata", "rest"],
+    ["err", "error", showError],
+    ["cause", "cause"],
+    ["spans", "spans"],
+    ["trace_id", "traceId"],
+    ["span_id", "spanId"],
+    ["msg", "msg"]
+  ],
+  // pino-pretty looks keys up in a plain object, and throws on one such as "constructor".
+  isReserved: (name, value = null) =>
+    name === "msg" || name in Object.prototype || (typeof value === "object" && IN_HEAD.includes(name)),
+  inPlace: ["err", showError]
+}
+
+/**
+ * pino's lines, for pino-pretty and whatever else reads them: a numeric level, epoch milliseconds and flat fields. No
+ * key comes twice. The call's fields beat annotations, and one that is named like a field of the format gets a `_`.
+ *
+ * ```ts
+ * import { Formatter, Record } from "logwright"
+ *
+ * const record = Record.make({ msg: "won", metadata: [{ user: "kim", level: 7 }] })
+ * console.log(Formatter.format(Formatter.pino(), record))
+ * // => {"level":30,"time":0,"user":"kim","_level":7,"msg":"won"}
+ * ```
+ */
+export const pino = (options: LimitOptions = {}): Formatter =>
+  fromLayout("Formatter.pino", Options.known("Formatter.pino", options, LIMIT_KEYS), flatLayout(PINO))
