@@ -54,7 +54,7 @@ export class History {
       result = applyEdits(text, edits)
       rewrites = [{ original: text, edits: [...edits] }]
     }
-    if (result !== REDACTED) this.add(result, rewrites)
+    this.add(result, rewrites)
     return result
   }
 }
