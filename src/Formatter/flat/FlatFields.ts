@@ -215,8 +215,8 @@ export class FlatFields {
     return true
   }
 
-  /** Any record, with all of its values copied. */
-  flatten(): Flat {
+  /** Any record, with all of its values copied. A cause is not `err` if a field of the call is the error. */
+  flatten(isError: (field: Field) => boolean = ([name]) => name === "err"): Flat {
     const range = (from: number, to: number): Array<Field> => {
       const fields: Array<Field> = []
       for (let i = from; i < to; i++) {
@@ -229,7 +229,7 @@ export class FlatFields {
     const callFields = range(0, this.callCount)
     const names = new Set(callFields.map(([name]) => name))
     const fields = [...range(this.callCount, this.count).filter(([name]) => !names.has(name)), ...callFields]
-    const causeIsErr = err === undefined && !names.has("err") && isErrorData(cause)
+    const causeIsErr = err === undefined && isErrorData(cause) && !callFields.some(isError)
     return causeIsErr ? { msg, err: cause, fields, rest, cause: undefined } : { msg, err, fields, rest, cause }
   }
 

@@ -8,7 +8,7 @@ import type { Traversal } from "../../encode/Traversal.js"
 import type { Level } from "../../Level.js"
 import type { LogRecord } from "../../Record.js"
 import { compactJson, type Field, isErrorData, uniqueNames } from "../data.js"
-import { type Flat, FlatFields } from "./FlatFields.js"
+import { FlatFields } from "./FlatFields.js"
 
 /** A Map keeps keys that look like numbers in their places. Undefined leaves the slot out. */
 export type Shown = Data | ReadonlyMap<string, Data> | undefined
@@ -47,6 +47,8 @@ export interface FlatFormat {
   readonly isReserved: (name: string, value?: Data) => boolean
   /** A field of one of these names that holds an error is the line's error, unless the call has another. */
   readonly errorFields?: ReadonlyArray<string>
+  /** Whether a call without text gets the message of its error, or else an empty one. */
+  readonly needsMessage?: boolean
   /** Shows an error that stays a field of this name. */
   readonly inPlace?: readonly [name: string, show: (error: DataObject) => Shown]
 }
@@ -108,12 +110,12 @@ class FlatLayout implements Layout {
     parts[TIME] = record.timestamp
     parts[LEVEL] = record.level
     parts[LOGGER] = record.logger === "default" ? undefined : traversal.rewrite(record.logger)
-    parts[MSG] = fields.msg
+    parts[MSG] = fields.msg === undefined && this.format.needsMessage ? "" : fields.msg
     parts[ERROR] = parts[REST] = parts[CAUSE] = undefined
     parts[SPANS] = record.spans === undefined ? undefined : traversal.copy(record.spans, 0, undefined, "")
     parts[TRACE_ID] = this.id(record.traceId)
     parts[SPAN_ID] = this.id(record.spanId)
-    const named = fields.isSimple(this.clashes) ? undefined : this.named(fields.flatten())
+    const named = fields.isSimple(this.clashes) ? undefined : this.named()
     const opened = writer.openObject()
     this.writeSlots(this.head)
     if (named !== undefined) for (const field of named) this.writeField(field)
@@ -128,12 +130,14 @@ class FlatLayout implements Layout {
   }
 
   /** Fills the parts that a simple record lacks, and gives each field a name of its own. */
-  private named({ cause, err, fields, rest }: Flat): ReadonlyArray<Field> {
+  private named(): ReadonlyArray<Field> {
     const { format, parts } = this
     const holdsError = ([name, value]: Field): boolean =>
       isErrorData(value) && Boolean(format.errorFields?.includes(name))
+    const { cause, err, fields, msg, rest } = this.fields.flatten(format.errorFields && holdsError)
     const promoted = err === undefined ? fields.findLast(holdsError) : undefined
     parts[ERROR] = err ?? promoted?.[1]
+    if (msg === undefined && format.needsMessage && isErrorData(parts[ERROR])) parts[MSG] = parts[ERROR].message ?? ""
     parts[REST] = rest
     parts[CAUSE] = cause
     return uniqueNames(promoted === undefined ? fields : fields.filter((field) => field !== promoted), this.isTaken)

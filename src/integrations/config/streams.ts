@@ -24,7 +24,11 @@ const FORMATS = {
   logfmt: [Formatter.logfmt, ["dateTime"]],
   pino: [Formatter.pino, []],
   stdJson: [Formatter.stdJson, []],
-  csv: [Formatter.csv, ["columns", "separator", "dateTime"]]
+  csv: [Formatter.csv, ["columns", "separator", "dateTime"]],
+  flat: [Formatter.flat, ["keys", "level", "dateTime"]],
+  ecs: [Formatter.ecs, []],
+  gcp: [Formatter.gcp, ["projectId"]],
+  datadog: [Formatter.datadog, []]
 } as const
 // The keys of FORMATS.
 const FORMAT_NAMES = Object.keys(FORMATS) as Array<keyof typeof FORMATS>

@@ -1,0 +1,70 @@
+import type { Data, DataObject } from "../../encode/record.js"
+import { origins } from "../../encode/redaction/History.js"
+import { isoTime } from "../../internal/isoTime.js"
+import * as Options from "../../internal/options.js"
+import { asText, isDataObject } from "../data.js"
+import { type Formatter, fromLayout, LIMIT_KEYS, type LimitOptions } from "../model.js"
+import type { Shown } from "./FlatLayout.js"
+import { errorWith, isInside, levelNames, platformLayout } from "./platformLayout.js"
+
+/** Datadog's preprocessing of JSON logs takes the date, the status, the message or the trace from these too. */
+const ALIASES = [
+  "@timestamp",
+  "_timestamp",
+  "Timestamp",
+  "eventTime",
+  "date",
+  "published_date",
+  "syslog.timestamp",
+  "severity",
+  "level",
+  "syslog.severity",
+  "msg",
+  "log",
+  "dd.trace_id",
+  "dd.span_id"
+]
+
+/** An object such as `dd` keeps its name unless it holds an alias. */
+const isAlias = (name: string, value?: Data): boolean =>
+  ALIASES.some(
+    (alias) =>
+      alias === name ||
+      (isInside(alias, name) && (value === undefined || (isDataObject(value) && alias.slice(name.length + 1) in value)))
+  )
+
+/** `kind` is the error's name, or its class if the name is only "Error". */
+const showError = (error: DataObject): Shown => {
+  const { name, message, stack, ...own } = error
+  return errorWith({ kind: name === "Error" ? (origins.get(error)?.className ?? name) : name, message, stack }, own)
+}
+
+/**
+ * JSON with Datadog's reserved and standard attributes, which needs no pipeline of your own.
+ *
+ * ```ts
+ * import { Formatter, Record } from "logwright"
+ *
+ * console.log(Formatter.format(Formatter.datadog(), Record.make({ msg: "up", logger: "db" })))
+ * // => {"timestamp":"1970-01-01T00:00:00.000Z","status":"info","message":"up","logger.name":"db"}
+ * ```
+ */
+export const datadog = (options: LimitOptions = {}): Formatter => {
+  Options.known("Formatter.datadog", options, LIMIT_KEYS)
+  const layout = platformLayout({
+    head: [
+      ["timestamp", "time", isoTime],
+      ["status", "level", levelNames((level) => level.toLowerCase())],
+      ["message", "msg", asText],
+      ["logger.name", "logger"]
+    ],
+    tail: [
+      ["error", "error", showError],
+      ["trace_id", "traceId"],
+      ["span_id", "spanId"]
+    ],
+    expandsDots: true,
+    isAlias
+  })
+  return fromLayout("Formatter.datadog", options, layout)
+}

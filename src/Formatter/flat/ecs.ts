@@ -1,0 +1,51 @@
+import type { DataObject } from "../../encode/record.js"
+import { origins } from "../../encode/redaction/History.js"
+import { isoTime } from "../../internal/isoTime.js"
+import * as Options from "../../internal/options.js"
+import { asText } from "../data.js"
+import { type Formatter, fromLayout, LIMIT_KEYS, type LimitOptions } from "../model.js"
+import type { Shown } from "./FlatLayout.js"
+import { errorWith, levelNames, platformLayout } from "./platformLayout.js"
+
+const ECS_VERSION = "8.10.0"
+
+/** As in Elastic's own loggers, `type` is the error's class. A name that says something else stays too. */
+const showError = (error: DataObject): Shown => {
+  const { name, message, stack, ...own } = error
+  const type = origins.get(error)?.className ?? name
+  return errorWith(
+    { type, message, stack_trace: stack, name: name === type || name === "Error" ? undefined : name },
+    own
+  )
+}
+
+/**
+ * The Elastic Common Schema (ECS), for Filebeat, Elastic Agent and Elasticsearch.
+ *
+ * ```ts
+ * import { Formatter, Record } from "logwright"
+ *
+ * console.log(Formatter.format(Formatter.ecs(), Record.make({ msg: "up" })))
+ * // => {"@timestamp":"1970-01-01T00:00:00.000Z","log.level":"info","message":"up","ecs.version":"8.10.0"}
+ * ```
+ */
+export const ecs = (options: LimitOptions = {}): Formatter => {
+  Options.known("Formatter.ecs", options, LIMIT_KEYS)
+  const layout = platformLayout({
+    head: [
+      ["@timestamp", "time", isoTime],
+      ["log.level", "level", levelNames((level) => (level === "Critical" ? "fatal" : level.toLowerCase()))],
+      ["message", "msg", asText],
+      // A constant, so it needs a part that every record has.
+      ["ecs.version", "level", () => ECS_VERSION],
+      ["log.logger", "logger"]
+    ],
+    tail: [
+      ["error", "error", showError],
+      ["trace.id", "traceId"],
+      ["span.id", "spanId"]
+    ],
+    expandsDots: true
+  })
+  return fromLayout("Formatter.ecs", options, layout)
+}

@@ -1,0 +1,56 @@
+/** What the layouts for log platforms share: `flat`, `ecs`, `gcp` and `datadog`. */
+
+import type { CompileLayout } from "../../encode/RecordEncoder.js"
+import type { Data, DataObject } from "../../encode/record.js"
+import { all, type Level } from "../../Level.js"
+import { type Field, present, uniqueNames } from "../data.js"
+import { flatLayout, type Shown, type Slot } from "./FlatLayout.js"
+
+export interface PlatformFormat {
+  readonly head: ReadonlyArray<Slot>
+  /** Follows the fields, and is followed by `OTHER_PARTS`. */
+  readonly tail: ReadonlyArray<Slot>
+  /** Whether the platform reads `a.b` as the field `b` of an object `a`. */
+  readonly expandsDots: boolean
+  /** Whether the platform would read this field in place of a key. Without `value`, whether it would with any. */
+  readonly isAlias?: (name: string, value?: Data) => boolean
+}
+
+/** The parts of a record that no platform has a name for. */
+export const OTHER_PARTS: ReadonlyArray<Slot> = [
+  ["metadata", "rest"],
+  ["cause", "cause"],
+  ["spans", "spans"]
+]
+
+/** Whether `name` is a field of `parent` once its dots are expanded. */
+export const isInside = (name: string, parent: string): boolean =>
+  name[parent.length] === "." && name.startsWith(parent)
+
+/** Calls `name` once for each level, and not for each record. */
+export const levelNames = (name: (level: Level) => string | number): ((level: Level) => Shown) => {
+  const names = new Map(all.map((level) => [level, name(level)]))
+  return (level) => names.get(level)
+}
+
+/** An error under a platform's names. A field of its own that has one of them gets an underscore. */
+export const errorWith = (head: { readonly [name: string]: Data | undefined }, own: DataObject): Shown => {
+  const fields: ReadonlyArray<Field> = uniqueNames(present(own), (name) => Object.hasOwn(head, name))
+  return new Map([...present(head), ...fields])
+}
+
+/** Every key is reserved in every line, so that a platform's index finds one meaning and one type under it. */
+export const platformLayout = ({ expandsDots, head, isAlias, tail }: PlatformFormat): CompileLayout => {
+  const keys = [...head, ...tail, ...OTHER_PARTS].map(([key]) => key)
+  // A renamed field starts with an underscore. If all names inside such a key were reserved, none might be free.
+  const overlaps = (name: string, key: string): boolean =>
+    isInside(key, name) || (key[0] !== "_" && isInside(name, key))
+  return flatLayout({
+    head,
+    tail: [...tail, ...OTHER_PARTS],
+    isReserved: (name, value) =>
+      keys.some((key) => key === name || (expandsDots && overlaps(name, key))) || Boolean(isAlias?.(name, value)),
+    errorFields: ["err", "error"],
+    needsMessage: true
+  })
+}
