@@ -40,19 +40,22 @@ const DEFAULT_KEYS: Readonly<Keys> = {
 }
 
 const keysOf = (given: FlatKeys = {}): Keys => {
+  const reject = (value: unknown, allowed: string): never => Options.reject("Formatter.flat keys", value, allowed)
+  if (typeof given !== "object" || given === null) reject(given, "an object")
   // The keys of DEFAULT_KEYS.
   const parts = Object.keys(DEFAULT_KEYS) as Array<keyof Keys>
-  Options.known("Formatter.flat keys", given, parts)
+  for (const part of Object.keys(given)) Options.oneOf("Formatter.flat keys", part, parts)
   const renamed = parts.filter((part) => given[part] !== undefined)
   const keys = { ...DEFAULT_KEYS }
-  for (const part of renamed) keys[part] = Options.nonEmpty(`Formatter.flat keys.${part}`, given[part])
+  for (const part of renamed) {
+    const key = given[part]
+    keys[part] = typeof key === "string" && key !== "" ? key : reject(key, `a name for ${part} that is not empty`)
+  }
   for (const part of renamed) {
     const key = keys[part]
     const others = [...parts.filter((p) => p !== part).map((p) => keys[p]), ...OTHER_PARTS.map(([name]) => name)]
     const clash = others.find((other) => other === key || isInside(other, key) || isInside(key, other))
-    if (clash !== undefined) {
-      Options.reject(`Formatter.flat keys.${part}`, key, `a name that does not collide with the key "${clash}"`)
-    }
+    if (clash !== undefined) reject(key, `a name for ${part} that does not collide with the key "${clash}"`)
   }
   return keys
 }
