@@ -6,15 +6,20 @@ import { Formatter, InvalidOption, Record, Transformer } from "logwright"
 import { Yaml } from "logwright/yaml"
 import { line, records } from "../support/formats.js"
 
-const { csv, logfmt, pino, pretty, stdJson } = Formatter
+const { csv, datadog, ecs, flat, gcp, logfmt, pino, pretty, stdJson } = Formatter
 const matches = (pattern) => (text) => assert.match(text, pattern)
+const hasMessage = (text) => assert.isString(JSON.parse(text).message)
 
 /** Each with a check that a text is one whole record. */
 const FORMATS = {
   pretty: [pretty, matches(/^\d\d:\d\d:\d\d\.\d{3} [A-Z]+.*(\n {2}│.*)*$/)],
   logfmt: [logfmt, matches(/^time=\S+( [^\s="]+=([^\s="]+|"[^"\\\n]*(\\.[^"\\\n]*)*"))+$/)],
   pino: [pino, (text) => assert.isNumber(JSON.parse(text).level)],
-  stdJson: [stdJson, (text) => assert.isString(JSON.parse(text).message)],
+  stdJson: [stdJson, hasMessage],
+  flat: [flat, hasMessage],
+  ecs: [ecs, hasMessage],
+  gcp: [gcp, hasMessage],
+  datadog: [datadog, hasMessage],
   csv: [
     csv,
     (text) =>
@@ -36,7 +41,7 @@ describe.each(Object.entries(FORMATS))("%s", (name, [make, isWhole]) => {
         const text = Formatter.format(formatter, record)
         isWhole(text)
         assert.notMatch(text, /[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\p{Cs}]|\r(?!\n)/u)
-        if (["logfmt", "pino", "stdJson"].includes(name)) assert.notInclude(text, "\n")
+        if (!["pretty", "csv", "yaml"].includes(name)) assert.notInclude(text, "\n")
       })
     )
   })

@@ -131,6 +131,25 @@ it.effect("each file option means what it does in code", () =>
   })
 )
 
+for (const [format, expected] of [
+  ["ecs", { "log.level": "warn" }],
+  ["datadog", { status: "warn" }],
+  [{ type: "gcp", projectId: "shop" }, { severity: "WARNING" }],
+  [
+    { type: "flat", keys: { level: "lvl" }, level: "lower", dateTime: "'now'" },
+    { lvl: "warn", timestamp: "now" }
+  ]
+]) {
+  it.effect(`the format ${format.type ?? format} takes its options`, () =>
+    Effect.flatMap(LogConfig.decode(file({ format })), (loggers) =>
+      under(loggers, function* () {
+        yield* Log.warn("slow")
+        assert.include(JSON.parse((yield* TestLogging.files)["a.log"]), { ...expected, message: "slow" })
+      })
+    )
+  )
+}
+
 describe("a mistake is named with its place", () => {
   const VALUES = [
     [file({ rotaton: "1 MB" }), 'streams.app.rotaton: unknown key. Did you mean "rotation"?'],
@@ -143,6 +162,9 @@ describe("a mistake is named with its place", () => {
     [file({ permissions: 440 }), "streams.app.permissions: expected octal digits in quotes"],
     [file({ format: "jsno" }), 'streams.app.format: unknown value "jsno". Did you mean "json"?'],
     [file({ format: { type: "json", indent: -1 } }), "streams.app.format.indent: expected a whole number"],
+    [file({ format: { type: "gcp", projectId: 7 } }), "streams.app.format.projectId: expected a string"],
+    [file({ format: { type: "flat", keys: { time: "level" } } }), "streams.app.format.keys: expected a name for time"],
+    [file({ format: { type: "flat", keys: { msg: "m" } } }), "streams.app.format.keys: expected one of"],
     [withStream({ type: "file" }), "streams.app.path: it is missing"],
     [withStream({ type: "console", path: "a" }), 'streams.app.path: a stream of type "console" has no such option'],
     [

@@ -20,7 +20,7 @@ describe("our own parts keep the laws", () => {
   it("encodeBytes and compose", () =>
     Laws.transformer(Transformer.compose(Transformer.encodeBytes("hex"), Transformer.secrets())))
 
-  for (const name of ["json", "pino", "stdJson"])
+  for (const name of ["json", "pino", "stdJson", "flat", "ecs", "gcp", "datadog"])
     it(name, () => Laws.formatter(Formatter[name](), { parse: JSON.parse }))
   for (const name of ["text", "pretty", "logfmt", "csv"]) it(name, () => Laws.formatter(Formatter[name]()))
   it("in colour", () => Laws.formatter(Formatter.pretty({ color: true })))

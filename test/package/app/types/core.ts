@@ -141,6 +141,21 @@ Stream.file("a.log", { rotation: "10 MB" })
 // @ts-expect-error
 Logger.atMostEvery("soon")
 
+// The layouts for log platforms check their options.
+const keys: Formatter.FlatKeys = { time: "ts", traceId: "trace" }
+export const layouts: ReadonlyArray<Formatter.Formatter> = [
+  Formatter.flat({ keys, level: (level) => level.length, dateTime: "hh:mm" }),
+  Formatter.ecs({ maxDepth: 8 }),
+  Formatter.gcp({ projectId: "shop" }),
+  Formatter.datadog()
+]
+// @ts-expect-error
+Formatter.flat({ keys: { msg: "text" } })
+// @ts-expect-error
+Formatter.flat({ level: "title" })
+// @ts-expect-error
+Formatter.ecs({ projectId: "shop" })
+
 // Values cannot be changed, and their insides cannot be seen.
 // @ts-expect-error
 plain.name = "other"
