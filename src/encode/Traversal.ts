@@ -1,7 +1,7 @@
 /** The one traversal of values: it reads what `view` shows, applies the rules, and feeds a writer. */
 import { base64 } from "../internal/bytes.js"
 import { CopyWriter } from "./CopyWriter.js"
-import { classNameOf, errorFields, stackOf } from "./errors.js"
+import { classNameOf, errorFields, messageOf, stackOf } from "./errors.js"
 import { Key } from "./Key.js"
 import { applyEdits, concatEdits } from "./redaction/edits.js"
 import { HiddenValues } from "./redaction/HiddenValues.js"
@@ -360,7 +360,7 @@ export class Traversal {
   private error(error: Fields, depth: number, path: Path, key: string): void {
     const { hiddenValues, rules, writer: outer } = this
     const writer = outer instanceof CopyWriter ? outer : new CopyWriter("printed", outer.room)
-    const head: Fields = { name: read(error, "name"), message: read(error, "message"), stack: stackOf(error) }
+    const head: Fields = { name: read(error, "name"), message: messageOf(error), stack: stackOf(error) }
     const copy: Fields = Object.create(Error.prototype)
     // This fixes their places among the keys.
     for (const text in head) copy[text] = undefined

@@ -1,7 +1,9 @@
 /** What an error shows beside its name and message. */
 import { originalOf, spanFrames } from "../seam/data.js"
-import { type Fields, isObject, put, read } from "./view.js"
-import { withSummaries } from "./views/summary.js"
+import { isHttpRequest, isHttpResponse } from "../seam/httpMessages.js"
+import { at, type Fields, isObject, put, read } from "./fields.js"
+import { safeUrl, withSafeUrls } from "./views/credentials.js"
+import { summaryOf, withSummaries } from "./views/summary.js"
 
 const HEAD = ["name", "message", "stack"]
 const LINKS = ["cause", "errors", "error", "suppressed"]
@@ -41,6 +43,23 @@ const addNewFields = (source: Fields, json: Fields, error: object): void => {
   }
 }
 
+/**
+ * The `toJSON` of Effect 4's client errors shortens the request and the response to less than their summaries. Its
+ * URL is kept, since only it lacks the parts that the application hid while the request ran.
+ */
+const fieldOf = (error: object, json: Fields, key: string): unknown => {
+  const value = read(json, key)
+  const own = key === "request" || key === "response" ? read(error, key) : undefined
+  try {
+    if (!isObject(own) || !isObject(value) || value === own || !(isHttpRequest(own) || isHttpResponse(own)))
+      return value
+    if (!("_id" in value) || "headers" in value) return value
+    return { ...summaryOf(own), url: safeUrl(at(json.request, "url")) }
+  } catch {
+    return value
+  }
+}
+
 /** An error's `toJSON` may hide, replace or add fields. It cannot take away the stack or a cause. */
 export const errorFields = (error: object): ErrorFields => {
   const keys = Object.keys(error).filter((key) => !HEAD.includes(key))
@@ -52,15 +71,38 @@ export const errorFields = (error: object): ErrorFields => {
   const source: Fields = {}
   for (const key of keys) {
     if (key === "_tag" || key === "cause" || key === "errors") put(source, key, read(error, key))
-    else if (isObject(json) && Object.hasOwn(json, key)) put(source, key, read(json, key))
+    else if (isObject(json) && Object.hasOwn(json, key)) put(source, key, fieldOf(error, json, key))
   }
   if (isObject(json)) addNewFields(source, json, error)
   return { keys: Object.keys(source), source, omitted: keys.filter((key) => !Object.hasOwn(source, key)) }
 }
 
+/** The errors of Effect's HTTP modules, got and axios hold their request, and those of node-fetch are known by name. */
+const isHttpError = (error: object): boolean => {
+  try {
+    if (read(error, "name") === "FetchError") return true
+    return ["request", "options", "config"].some((key) => {
+      const held = key in error ? read(error, key) : undefined
+      return isObject(held) && summaryOf(held)?.url !== undefined
+    })
+  } catch {
+    return false
+  }
+}
+
+/** An HTTP error quotes the URL of its request, and should show no more of it than the request's summary does. */
+const quoted = (error: object, key: "message" | "stack"): unknown => {
+  const text = read(error, key)
+  if (typeof text !== "string" || !text.includes("://")) return text
+  const mayHaveCredential = text.includes("@") || text.includes("=")
+  return mayHaveCredential && isHttpError(error) ? withSafeUrls(text) : text
+}
+
+export const messageOf = (error: object): unknown => quoted(error, "message")
+
 /** The stack, followed by the Effect spans that the error failed in. */
 export const stackOf = (error: object): unknown => {
-  const stack = read(error, "stack")
+  const stack = quoted(error, "stack")
   try {
     const frames = spanFrames(error)
     if (frames === "") return stack

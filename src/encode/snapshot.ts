@@ -5,7 +5,7 @@
 
 import type { LogRecord } from "../Record.js"
 import { isEffectList, isEffectMap, redactableKey } from "../seam/data.js"
-import { errorFields, stackOf } from "./errors.js"
+import { errorFields, messageOf, stackOf } from "./errors.js"
 import { origins } from "./redaction/History.js"
 import { DEFAULT_LIMITS } from "./rules.js"
 import { type Fields, isObject, read, UNREADABLE, view } from "./view.js"
@@ -60,6 +60,9 @@ class Snapshotter {
   private error(error: Fields, depth: number): object {
     const { keys, source, omitted } = errorFields(error)
     const copy = this.instance(error, ["name", "message", "stack", ...(source === error ? keys : [])], depth)
+    const message = messageOf(error)
+    if (typeof message === "string")
+      define(copy, "message", message, Object.prototype.propertyIsEnumerable.call(error, "message"))
     define(copy, "stack", this.clone(stackOf(error), depth), Object.prototype.propertyIsEnumerable.call(error, "stack"))
     if (source === error) return copy
     const json: Fields = {}

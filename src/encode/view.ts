@@ -38,7 +38,10 @@ const hasCustomView = (value: Fields): boolean => value.toJSON !== undefined || 
 
 /** An object literal with nothing special about it. */
 export const isPlainObject = (value: Fields): boolean =>
-  Object.getPrototypeOf(value) === Object.prototype && !hasCustomView(value)
+  Object.getPrototypeOf(value) === Object.prototype &&
+  !hasCustomView(value) &&
+  // Some HTTP clients return literals.
+  !("headers" in value && summaryOf(value) !== undefined)
 
 /** As `isPlainObject`, for any value, and for a caller that catches nothing. */
 export const isLiteral = (value: unknown): value is Fields => {

@@ -165,3 +165,16 @@ it("does not throw on a neighbour that cannot be read", () => {
   assert.deepEqual(apply("password:", proxy, values, "token:", "hunter2").metadata.slice(2), ["token:", R])
   assert.equal(after(values)[1][1], "b")
 })
+
+it("hides a one-letter password option in a list of arguments only after a program that has one", () => {
+  assert.deepEqual(after(["/usr/bin/mysqldump", "-uroot", "-phunter2", "db"]), [
+    "/usr/bin/mysqldump",
+    "-uroot",
+    R,
+    "db"
+  ])
+  assert.deepEqual(after(["redis-cli", "-h", "a", "-a", "hunter2"]), ["redis-cli", "-h", "a", "-a", R])
+  assert.deepEqual(after(["docker", "login", "-p", "hunter2"]), ["docker", "login", "-p", R])
+  for (const kept of ["mkdir -p out", "docker run -p 80:80", "find . -print", "mysql -p shop", "ls -a src"])
+    assert.deepEqual(after(kept.split(" ")), kept.split(" "))
+})

@@ -13,6 +13,26 @@ const USER = /(?!\d+:\d+(?!\w))[^\s:"']{0,128}:(?!\/\/)/y
 const SHORT_OPTION = /(?:\b(?:sshpass|login|mongo[a-z]*)(?: [^\n|;&]*)? -p|\bredis-cli(?: [^\n|;&]*)? -a)$/
 const MYSQL = / -p(?<=\b(?:mysql|mariadb)[a-z-]{0,8}(?: [^\n|;&]{0,160})? -p)(?:'[^']*'|"[^"]*"|\S+)/g
 
+/** How far before an option its program is looked for, in arguments. */
+const MAX_ARGUMENTS = 24
+const MYSQL_PROGRAM = /(?:^|[\\/])(?:mysql|mariadb)[a-z-]{0,8}(?:\.exe)?$/
+
+const argumentsBefore = (items: ArrayLike<unknown>, index: number): ReadonlyArray<string> =>
+  Array.from({ length: Math.min(index, MAX_ARGUMENTS) }, (_, i) => items[index - 1 - i])
+    .map((item) => (typeof item === "string" ? item.slice(-32) : ""))
+    .reverse()
+
+/** In a list of arguments that names its program: the item after `sshpass -p` or `redis-cli -a`, and mysql's `-px`. */
+export const isShortOptionValue = (items: ArrayLike<unknown>, index: number, before: string): boolean => {
+  const item = items[index]
+  if (typeof item !== "string") return false
+  if (item.charCodeAt(0) === 45 && item.charCodeAt(1) === 112 && item.length > 2) {
+    if (argumentsBefore(items, index).some((one) => MYSQL_PROGRAM.test(one))) return true
+  }
+  if ((before !== "-p" && before !== "-a") || endOfMatch(NO_VALUE, item, 0) >= 0) return false
+  return SHORT_OPTION.test(argumentsBefore(items, index).join(" "))
+}
+
 export const isUserOption = (option: string): boolean =>
   option === "-u" || option === "--user" || option === "--proxy-user"
 

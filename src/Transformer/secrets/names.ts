@@ -39,9 +39,7 @@ const STEM =
 /** Only the end of a name decides, so a huge key costs no more than a short one. */
 const TAIL = 64
 
-export const isSecretName = (name: string): boolean => {
-  const tail = name.slice(-TAIL)
-  if (!STEM.test(tail)) return false
+const endsInSecret = (tail: string): boolean => {
   const mayBeAnyKey = VARIABLE_OR_HEADER.test(tail)
   let words = tail.replace(CAMEL_HUMP, "_").toLowerCase()
   for (;;) {
@@ -50,6 +48,23 @@ export const isSecretName = (name: string): boolean => {
     if (at < 0) return false
     words = words.slice(0, at)
   }
+}
+
+const MAX_KNOWN = 1024
+/** The names in texts repeat, as keys do. */
+const known = /* @__PURE__ */ new Map<string, boolean>()
+
+export const isSecretName = (name: string): boolean => {
+  const tail = name.slice(-TAIL)
+  if (!STEM.test(tail)) return false
+  let isSecret = known.get(tail)
+  if (isSecret === undefined) {
+    isSecret = endsInSecret(tail)
+    if (known.size >= MAX_KNOWN) known.clear()
+    // A copy, since a slice would keep its whole text in memory.
+    known.set(Array.from(tail).join(""), isSecret)
+  }
+  return isSecret
 }
 
 /** Whether a person chooses this secret, so that it can be a plain word. */

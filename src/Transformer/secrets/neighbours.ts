@@ -1,6 +1,6 @@
 /** Secrets whose name is another value: an earlier item of a list, an argument of the log call, or a sibling field. */
 import { read } from "../../encode/fields.js"
-import { isSecretOption, isUserOption, passwordAfterUser } from "./commands.js"
+import { isSecretOption, isShortOptionValue, isUserOption, passwordAfterUser } from "./commands.js"
 import type { Settings } from "./ranges.js"
 import { SCHEME, scan } from "./scan.js"
 import { BY_CONTEXT, COLOUR_CODE, runFinders } from "./text.js"
@@ -69,6 +69,7 @@ export const isSecretItem = (items: ArrayLike<unknown>, index: number, key: stri
     (command === "auth" && items.length === 3 && /^(?:args|command|cmd|)$/.test(key)) ||
     (before === "AUTH" && index === items.length - 1) ||
     before === "requirepass" ||
+    isShortOptionValue(items, index, before) ||
     (before.charCodeAt(0) === 45
       ? isOptionValue(before, items[index], settings)
       : endsInSeparator(before)

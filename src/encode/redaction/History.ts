@@ -17,14 +17,20 @@ const MAX_ORIGINALS = 16
 /** It goes by the rewritten text, so whatever a user's transformer removes or changes in between stays that way. */
 export class History {
   private readonly rewrites = new Map<string, ReadonlyArray<Rewrite>>()
+  private version = 0
+  /** The version of each history when it was included. Every error in a copy names the same one. */
+  private readonly included = new WeakMap<History, number>()
 
   private add(text: string, added: ReadonlyArray<Rewrite>): void {
+    this.version++
     const others = this.rewrites.get(text)?.filter((old) => added.every(({ original }) => original !== old.original))
     this.rewrites.set(text, [...added, ...(others ?? [])].slice(0, MAX_ORIGINALS))
   }
 
   include(other: History): void {
-    if (other !== this) for (const [text, rewrites] of other.rewrites) this.add(text, rewrites)
+    if (other === this || this.included.get(other) === other.version) return
+    this.included.set(other, other.version)
+    for (const [text, rewrites] of other.rewrites) this.add(text, rewrites)
   }
 
   originalsOf(text: string): ReadonlyArray<string> {

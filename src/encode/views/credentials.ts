@@ -39,15 +39,18 @@ export const shortText = (text: string): string =>
   text.length <= MAX_TEXT ? text : (/^.*[\s,;&?]/s.exec(text.slice(0, MAX_TEXT))?.[0] ?? "") + TRUNCATED
 
 /** Hides the password, and the query values whose names are those of credentials. */
-export const safeUrl = (url: unknown): string | undefined => {
-  if (url === undefined || url === null || url === "") return undefined
-  const clean = String(url)
+const cleanUrl = (url: string): string =>
+  url
     .replace(/^((?:[a-z][a-z\d+.-]*:)?\/\/[^/?#:]*:)[^/?#]*@/i, `$1${REDACTED}@`)
     .replace(/([?&#])([^?&#=]*)=[^&#]*/g, (pair, start: string, name: string) =>
       CREDENTIAL.test(name) ? `${start}${name}=${REDACTED}` : pair
     )
-  return shortText(clean)
-}
+
+export const safeUrl = (url: unknown): string | undefined =>
+  url === undefined || url === null || url === "" ? undefined : shortText(cleanUrl(String(url)))
+
+/** Cleans each URL in a text, up to a space and without the punctuation that follows it. */
+export const withSafeUrls = (text: string): string => text.replace(/\/\/(?:\S*[^\s)"',.:])?/g, cleanUrl)
 
 type Header = readonly [name: unknown, value: unknown]
 

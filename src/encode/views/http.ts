@@ -12,7 +12,7 @@ const request = (method: unknown, url: unknown, headers: unknown, socket?: unkno
 })
 
 /** `to` is the summary of the request that it answers. */
-const response = (status: unknown, statusText: unknown, headers: unknown, to?: Fields): Fields => ({
+export const response = (status: unknown, statusText: unknown, headers: unknown, to?: Fields): Fields => ({
   status,
   statusText: typeof statusText === "string" && statusText !== "" ? shortText(statusText) : undefined,
   method: to?.method,

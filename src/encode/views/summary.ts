@@ -5,6 +5,7 @@
 import { type Fields, isObject, put, read } from "../fields.js"
 import * as Handles from "./handles.js"
 import * as Http from "./http.js"
+import { axiosHeaders, literalSummary } from "./results.js"
 
 type Summarise = (self: Fields) => Fields | undefined
 
@@ -35,6 +36,7 @@ const WITH_TO_JSON: ReadonlyArray<Shape> = [
   ["querystring idempotent acceptsCharsets", Http.koaRequest],
   ["attachment lastModified headerSent", Http.koaResponse],
   ["prefixUrl throwHttpErrors createNativeRequestOptions", Http.gotOptions],
+  ["normalize getAuthorization setContentType", axiosHeaders],
   ["toJSON", Http.effectMessage]
 ]
 
@@ -78,7 +80,7 @@ const SHAPES: ReadonlyArray<Shape> = [
 const NONE: Summarise = () => undefined
 
 /** Every class instance that is logged comes here, so a prototype is examined once. */
-const byPrototype = new WeakMap<object, Summarise>([[Object.prototype, NONE]])
+const byPrototype = new WeakMap<object, Summarise>()
 
 const examine = (prototype: object): Summarise => {
   const shapes = "toJSON" in prototype ? WITH_TO_JSON : SHAPES
@@ -99,18 +101,20 @@ const withoutAbsent = (fields: Fields): Fields => {
 /** A few fields of a live object in a new plain object, or undefined for any other value. May throw. */
 export const summaryOf = (value: Fields): Fields | undefined => {
   const prototype: object | null = Object.getPrototypeOf(value)
-  if (prototype === null) return undefined
-  const summary = (byPrototype.get(prototype) ?? examine(prototype))(value)
+  const summary =
+    prototype === null || prototype === Object.prototype
+      ? literalSummary(value, summaryOf)
+      : (byPrototype.get(prototype) ?? examine(prototype))(value)
   return summary && withoutAbsent(summary)
 }
 
 /**
  * What to call an error's `toJSON` on. That of axios copies every object in `config` field by field, after which an
- * agent, with its TLS keys and other requests, could not be recognised.
+ * agent or a stream could not be recognised.
  */
 export const withSummaries = (error: object): object => {
   const config = read(error, "isAxiosError") === true && read(error, "config")
   if (!isObject(config)) return error
   const fields = Object.entries(config).map(([key, value]) => [key, (isObject(value) && summaryOf(value)) || value])
-  return Object.create(error, { config: { value: Object.fromEntries(fields) } })
+  return Object.create(error, { config: { value: summaryOf(config) ?? Object.fromEntries(fields) } })
 }

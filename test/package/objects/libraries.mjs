@@ -50,7 +50,7 @@ const withPassword = (url) => url.replace("//", `//ann:${SECRET}@`)
 export const upstream = () =>
   origin(
     http.createServer((req, res) => {
-      if (req.url === "/reset") req.socket.destroy()
+      if (req.url.startsWith("/reset")) req.socket.destroy()
       else if (req.url !== "/slow")
         res.writeHead(503, { "set-cookie": SET_COOKIE, "content-type": "text/plain" }).end("down")
     })
@@ -120,8 +120,9 @@ const fetches = async (see, url, agent) => {
     if ((await response.text()) !== "down") throw new Error(`Logging read the body of ${name}`)
     see(`${name} error`, await failure(send(`${url}/reset`, { headers })), ["failed"])
   }
+  see("node-fetch error with a query", await failure(nodeFetch(`${url}/reset?api_key=${SECRET}`)), ["/reset"])
   const dispatcher = new undici.Agent()
-  see("undici.request", await undici.request(`${url}/orders`, { headers, dispatcher }), ["503"], DATA)
+  see("undici.request", await undici.request(`${url}/orders`, { headers, dispatcher }), ["503", "set-cookie"])
   see("undici Agent", dispatcher, ["Agent"])
 }
 
@@ -129,9 +130,14 @@ const clients = async (see, url, agent) => {
   const config = { headers, httpAgent: agent, httpsAgent: new https.Agent({ key: SECRET }), proxy: false }
   const refused = await failure(axios.post(`${url}/orders`, { password: SECRET }, config))
   see("axios error", refused, ["503", "/orders"], DATA)
-  see("axios response", refused.response, ["503", "/orders"], DATA)
+  see("axios response", refused.response, ["503", "POST", "/orders", "down"])
+  see("axios error as JSON", refused.toJSON(), ["503", "/orders", "t1"], DATA)
+  see("axios headers", refused.response.headers, ["set-cookie", "text/plain"])
   const reset = await failure(axios.get(`${url}/reset`, { ...config, auth: { username: "ann", password: SECRET } }))
-  see("axios network error", reset, ["ECONNRESET"], DATA)
+  see("axios network error", reset, ["ECONNRESET", "ann"])
+  see("axios network error as JSON", reset.toJSON(), ["ECONNRESET", "/reset"])
+  const inUrl = await failure(axios.get(withPassword(`${url}/orders`), { proxy: false, adapter: "http" }))
+  see("axios error with a URL password", inUrl, ["503", "/orders"])
   see("axios request", reset.request, ["GET", "/reset"])
 
   const options = { headers, agent: { http: agent }, retry: { limit: 0 }, https: { key: SECRET } }
@@ -142,7 +148,7 @@ const clients = async (see, url, agent) => {
   see("got options", error.options, ["POST", "/orders"])
   see("got network error", await failure(got(`${url}/reset`, options)), ["ECONNRESET"])
   const basic = await failure(got(`${url}/orders`, { retry: { limit: 0 }, username: "ann", password: SECRET }))
-  see("got error with a password", basic, ["503"], DATA)
+  see("got error with a password", basic, ["503", "/orders"])
 }
 
 const frameworks = async (see) => {

@@ -57,11 +57,21 @@ for (const [name, layer] of Object.entries(Http.clients)) {
     if ((yield* response.text) !== "down") throw new Error("Logging read the body")
     see(`Effect ${name} status error`, yield* Effect.flip(HttpClient.filterStatusOk(client).execute(to("/orders"))), [
       "503",
-      "/orders"
+      "/orders",
+      "t1",
+      "set-cookie"
     ])
+    const guarded = `${url.replace("//", `//ann:${SECRET}@`)}/reset`
+    // fetch refuses such a URL with an error of its own, which is plain text.
+    const isRefused = name === "fetch"
+    see(`Effect ${name} error with a URL password`, yield* Effect.flip(client.get(guarded)), ["/reset"], {
+      needsRedactor: isRefused,
+      hasNoKey: isRefused
+    })
     see(`Effect ${name} transport error`, yield* Effect.flip(client.get(`${url}/reset`, { headers })), [
       "Transport",
-      "/reset"
+      "/reset",
+      "t1"
     ])
   }).pipe(Effect.scoped, Effect.provide(layer), Effect.runPromise)
 }
