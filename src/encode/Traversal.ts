@@ -312,6 +312,7 @@ export class Traversal {
   hiding(key: Key, source: object, at: PropertyKey, next: Path): string | undefined {
     let hidden = next?.replacement ?? key.hiding?.(source, at)
     if (this.history === undefined) return hidden
+    hidden ??= key.hiding?.(this.history.restored(source), at)
     for (const text of this.history.originalsOf(key.text)) hidden ??= this.rules.key(text).hiding?.(source, at)
     return hidden
   }

@@ -1,6 +1,7 @@
 import { assert, describe, it } from "@effect/vitest"
 import fc from "fast-check"
-import { Record, Transformer } from "logwright"
+import { Logger, Record, Stream, Transformer } from "logwright"
+import { NodeLogging } from "logwright/node"
 
 const R = "[Redacted]"
 const redactor = Transformer.secrets()
@@ -177,4 +178,23 @@ it("hides a one-letter password option in a list of arguments only after a progr
   assert.deepEqual(after(["docker", "login", "-p", "hunter2"]), ["docker", "login", "-p", R])
   for (const kept of ["mkdir -p out", "docker run -p 80:80", "find . -print", "mysql -p shop", "ls -a src"])
     assert.deepEqual(after(kept.split(" ")), kept.split(" "))
+})
+
+it("hides a token in the place of a URL's user under any scheme", () => {
+  assert.strictEqual(after("nats://Zq7madeUp4@a.example"), `nats://${R}@a.example`)
+})
+
+it("knows a pair by its name after an earlier mask has changed that name", () => {
+  let line = ""
+  const steps = [Transformer.mask(/assw/), Transformer.make((record) => ({ ...record })), redactor]
+  const stream = Stream.make((_, text) => {
+    line = text
+  })
+  const logger = steps.reduce(
+    (self, step) => Logger.addTransformer(self, step),
+    Logger.addStream(Logger.make(), stream)
+  )
+  NodeLogging.open(logger).error("form", { name: "password", value: "hunter2" })
+  assert.include(line, R)
+  assert.notInclude(line, "hunter2")
 })

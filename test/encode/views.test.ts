@@ -1,7 +1,7 @@
 import { EventEmitter, once } from "node:events"
 import http from "node:http"
 import { Transform } from "node:stream"
-import { HttpClientRequest } from "@effect/platform"
+import { HttpClientError, HttpClientRequest } from "@effect/platform"
 import { assert, describe, it } from "@effect/vitest"
 import { Formatter, Record, Transformer } from "logwright"
 import { line } from "../support/formats.js"
@@ -97,4 +97,17 @@ describe("an application's own object is not summarised:", () => {
     }
     assert.strictEqual(shown(new Reply()), "mine")
   })
+})
+
+it("an HTTP error's message and stack show no more of its URL than its request does", () => {
+  const url = "https://ann:hunter2@a.example/x?page=2&token=hunter2"
+  const error = new HttpClientError.RequestError({ reason: "Transport", request: HttpClientRequest.get(url) })
+  assert.notInclude(JSON.stringify(shown(error)), "hunter2")
+  assert.include(shown(error).message, "https://ann:[Redacted]@a.example/x?page=2&token=[Redacted])")
+  assert.strictEqual(shown(new Error(url)).message, url)
+})
+
+it("a literal that only resembles an HTTP client's result is left as it is", () => {
+  const data = { status: 1, statusCode: 1, headers: { Cookie: "a" }, trailers: {}, body: "b", config: { url: "u" } }
+  assert.deepEqual(shown(data), data)
 })

@@ -1,7 +1,7 @@
 /** Secrets whose name is another value: an earlier item of a list, an argument of the log call, or a sibling field. */
 import { read } from "../../encode/fields.js"
 import { isSecretOption, isShortOptionValue, isUserOption, passwordAfterUser } from "./commands.js"
-import type { Settings } from "./ranges.js"
+import { merged, type Settings } from "./ranges.js"
 import { SCHEME, scan } from "./scan.js"
 import { BY_CONTEXT, COLOUR_CODE, runFinders } from "./text.js"
 
@@ -97,9 +97,11 @@ const addFormatted = (
     growth += (shown || "null").length - placeholder.length
     return shown || "null"
   })
-  const found = starts.length === 0 ? [] : findByContext(line, settings)
+  const found = starts.length === 0 ? [] : merged(findByContext(line, settings))
+  let next = 0
   starts.forEach((at, index) => {
-    if (found.some(({ start, end }) => start <= at && at < end)) hidden.push(index)
+    while (next < found.length && found[next].end <= at) next++
+    if (next < found.length && found[next].start <= at) hidden.push(index)
   })
   return starts.length
 }

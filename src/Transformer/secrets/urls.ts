@@ -17,6 +17,7 @@ const WEB = /(?:https?|wss?)$/i
 /** On the web, a user with no password is most often a token, unless it reads as a name. */
 const isToken = (user: string, isWeb: boolean): boolean =>
   (user.length >= 20 && /[A-Za-z\d]{20}|\d[A-Za-z]/.test(user) && !/@|%40/.test(user)) ||
+  (user.length >= 8 && /\d[A-Za-z]/.test(user) && /[A-Z]/.test(user) && !/@|%40/.test(user)) ||
   (isWeb && /\d[A-Za-z]|[a-z][A-Z]|\d{5}/.test(user) && !/@|%40/.test(user))
 
 /** The `@` that ends a password which starts at `start`, or a negative number. */

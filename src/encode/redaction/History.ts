@@ -3,7 +3,7 @@
  * secret, so the later one searches the original text, and its edits are added to the earlier ones.
  */
 import type { Edit } from "../rules.js"
-import { REDACTED } from "../view.js"
+import { REDACTED, read } from "../view.js"
 import { applyEdits } from "./edits.js"
 
 interface Rewrite {
@@ -35,6 +35,15 @@ export class History {
 
   originalsOf(text: string): ReadonlyArray<string> {
     return this.rewrites.get(text)?.map(({ original }) => original) ?? []
+  }
+
+  /** Reads as the object did before its strings were rewritten, for a rule that goes by a sibling such as `name`. */
+  restored(source: object): object {
+    const get = (_target: object, key: PropertyKey): unknown => {
+      const value = read(source, key)
+      return typeof value === "string" ? (this.originalsOf(value)[0] ?? value) : value
+    }
+    return new Proxy({}, { get })
   }
 
   /** For a key that got a suffix. */

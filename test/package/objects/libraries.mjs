@@ -134,7 +134,7 @@ const clients = async (see, url, agent) => {
   see("axios error as JSON", refused.toJSON(), ["503", "/orders", "t1"], DATA)
   see("axios headers", refused.response.headers, ["set-cookie", "text/plain"])
   const reset = await failure(axios.get(`${url}/reset`, { ...config, auth: { username: "ann", password: SECRET } }))
-  see("axios network error", reset, ["ECONNRESET", "ann"])
+  see("axios network error", reset, ["ECONNRESET", "/reset"])
   see("axios network error as JSON", reset.toJSON(), ["ECONNRESET", "/reset"])
   const inUrl = await failure(axios.get(withPassword(`${url}/orders`), { proxy: false, adapter: "http" }))
   see("axios error with a URL password", inUrl, ["503", "/orders"])
