@@ -2,7 +2,7 @@
 import { originalOf, spanFrames } from "../seam/data.js"
 import { isHttpRequest, isHttpResponse } from "../seam/httpMessages.js"
 import { at, type Fields, isObject, put, read } from "./fields.js"
-import { safeUrl, withSafeUrls } from "./views/credentials.js"
+import { Credential, safeUrl, withSafeUrls } from "./views/credentials.js"
 import { summaryOf, withSummaries } from "./views/summary.js"
 
 const HEAD = ["name", "message", "stack"]
@@ -60,6 +60,18 @@ const fieldOf = (error: object, json: Fields, key: string): unknown => {
   }
 }
 
+/** An error of ioredis 5 holds the command that failed. The arguments of a login are its `password` option. */
+const withoutLogin = (error: object, keys: ReadonlyArray<string>): object => {
+  const command = keys.includes("command") ? read(error, "command") : undefined
+  const name = at(command, "name")
+  const args = at(command, "args")
+  if (!Array.isArray(args) || typeof name !== "string" || !/^(?:auth|hello)$/i.test(name)) return error
+  if (!/^(?:Reply|Abort)Error$/.test(String(read(error, "name")))) return error
+  const source: Fields = {}
+  for (const key of keys) put(source, key, key === "command" ? { name, args: new Credential(args) } : read(error, key))
+  return source
+}
+
 /** An error's `toJSON` may hide, replace or add fields. It cannot take away the stack or a cause. */
 export const errorFields = (error: object): ErrorFields => {
   const keys = Object.keys(error).filter((key) => !HEAD.includes(key))
@@ -67,7 +79,7 @@ export const errorFields = (error: object): ErrorFields => {
     if ((key === "cause" ? key in error : Object.hasOwn(error, key)) && !keys.includes(key)) keys.push(key)
   }
   const json = jsonOf(error)
-  if (json === error) return { keys, source: error, omitted: [] }
+  if (json === error) return { keys, source: withoutLogin(error, keys), omitted: [] }
   const source: Fields = {}
   for (const key of keys) {
     if (key === "_tag" || key === "cause" || key === "errors") put(source, key, read(error, key))

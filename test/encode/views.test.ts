@@ -111,3 +111,10 @@ it("a literal that only resembles an HTTP client's result is left as it is", () 
   const data = { status: 1, statusCode: 1, headers: { Cookie: "a" }, trailers: {}, body: "b", config: { url: "u" } }
   assert.deepEqual(shown(data), data)
 })
+
+it("a Redis error shows its command's arguments, unless that is a login", () => {
+  const failed = (name) =>
+    Object.assign(new Error("refused"), { name: "ReplyError", command: { name, args: ["ann", "hunter2"] } })
+  assert.deepEqual(shown(failed("auth")).command, { name: "auth", args: "[Redacted]" })
+  assert.deepEqual(shown(failed("set")).command, { name: "set", args: ["ann", "hunter2"] })
+})
