@@ -7,19 +7,20 @@ import { subjects } from "./subjects.mjs"
 import { workloads } from "./workloads.mjs"
 
 const { subject, workload, options = {}, path, warmUp, count, latency } = JSON.parse(process.argv[2])
-const { say, run, yields, end } = await subjects[subject](path, options)
-const call = workloads[workload](say)
+const { say, child, run, yields, end } = await subjects[subject](path, options)
+const call = workloads[workload](say, child)
 
 const loop = (from, to) => {
   for (let i = from; i < to; i++) call(i)
 }
+const perTurn = options.turns ? 1 : 100
 const inTurns = async (from, to) => {
-  for (let i = from; i < to; i += 100) {
-    loop(i, Math.min(i + 100, to))
+  for (let i = from; i < to; i += perTurn) {
+    loop(i, Math.min(i + perTurn, to))
     await nextTurn()
   }
 }
-const calls = run ? (from, to) => run(call, from, to) : yields ? inTurns : loop
+const calls = run ? (from, to) => run(call, from, to) : yields || options.turns ? inTurns : loop
 
 // In several goes, so that the loop itself is compiled as a function and not only while it runs.
 for (let i = 0; i < 10; i++) await calls((warmUp / 10) * i, (warmUp / 10) * (i + 1))

@@ -1,18 +1,21 @@
 // Peak memory of a run, in a process of its own: `node memory.mjs '<json>'`. The result goes to descriptor 3.
 import { writeSync } from "node:fs"
-import { Formatter, Logger, Rotation, Stream } from "logwright"
+import { Formatter, Logger, Rotation, Stream, Transformer } from "logwright"
 import { NodeLogging } from "logwright/node"
 import { workloads } from "./workloads.mjs"
 
 const { variant, path, count } = JSON.parse(process.argv[2])
-const file = Stream.file(path, { rotation: Rotation.bySize("10 MB") }).pipe(Stream.withFormat(Formatter.json()))
-const log = NodeLogging.open(Logger.addStream(Logger.make(), file))
+const hasSecrets = variant.includes("secrets")
+const format = Stream.withFormat(hasSecrets ? Formatter.pino() : Formatter.json())
+const logger = Logger.addStream(Logger.make(), format(Stream.file(path, { rotation: Rotation.bySize("10 MB") })))
+const log = NodeLogging.open(hasSecrets ? Logger.addTransformer(logger, Transformer.secrets()) : logger)
 
 // Not in decimal: V8 caches that text for numbers, and that alone makes a process grow.
 const text = (i) => i.toString(36)
 
 const call = {
   "Five flat fields": workloads.flat(log.info),
+  "Nested, `secrets()`, pino's layout": workloads.nested(log.info),
   "A new key each": (i) => log.info("seen", { [`key${text(i)}`]: i }),
   "A new limiter key each": (i) => log.every(10, `key${text(i)}`).info("seen", i),
   "A new logger name each": (i) => log.named(`app.name${text(i)}`).info("seen", i)

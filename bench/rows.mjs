@@ -24,6 +24,16 @@ export const rows = [
   versusPino("child", "The same through a child", 3, "flat", 600_000, { child: true }),
   versusPino("nested", "A nested request", 2, "nested", 300_000),
   versusPino("redacted", "The same, two keys redacted", 2.5, "nested", 300_000, { redact: true }),
+  ...["pino", "flat", "ecs", "gcp", "text", "logfmt"].map((format) => {
+    const label = `Five flat fields, \`Formatter.${format}\``
+    return versusPino(`${format}Format`, label, format === "logfmt" ? 2.5 : 3, "flat", 400_000, { format })
+  }),
+  versusPino("secrets", "A nested request, `secrets()`", 2, "nested", 200_000, { secrets: true }),
+  versusPino("pinoSecrets", "The same, `Formatter.pino`", 2, "nested", 200_000, { secrets: true, format: "pino" }),
+  versusPino("paths", "A nested request, `redactPaths`", 2.5, "nested", 200_000, { paths: true }),
+  versusPino("children", "A new child for every two records", 3, "children", 300_000),
+  versusPino("instance", "A class instance with a Date and a list", 2.5, "instance", 300_000),
+  versusPino("turns", "One record a turn, pino unbuffered", 1, "flat", 100_000, { turns: true }),
   versusPino("error", "An Error with a cause", 1.2, "error", 100_000),
   versusPino("below", "A call below the level", 1, "short", 100_000_000, { below: true }),
   versusEffect("fiber", "`Log.info` in a fiber", 4, {}),
@@ -43,7 +53,6 @@ export const others = [
   ["logwright, unbuffered", PIPED, "logwright", { stdout: true }],
   ["winston", FLAT, "winston"],
   ["LogTape, stream file sink", FLAT, "logtape"],
-  ["logwright, text formatter", FLAT, "logwright", { text: true }],
   ["logwright, `dedupe()`", FLAT, "logwright", { dedupe: true }],
-  ["logwright, `secrets()`", FLAT, "logwright", { secrets: true }]
+  ["logwright, `Formatter.pretty`", FLAT, "logwright", { format: "pretty" }]
 ].map(([label, [workload, job], subject, options]) => ({ label, workload, job: { ...job, subject, options } }))

@@ -80,7 +80,13 @@ const latency = async ({ nodes: [node], pairs }) => {
 
 const memory = async ({ nodes: [node] }) => {
   const body = []
-  for (const variant of ["Five flat fields", "A new key each", "A new limiter key each", "A new logger name each"]) {
+  for (const variant of [
+    "Five flat fields",
+    "Nested, `secrets()`, pino's layout",
+    "A new key each",
+    "A new limiter key each",
+    "A new logger name each"
+  ]) {
     const peak = (count) =>
       inTempFolder(
         async (folder) =>

@@ -6,16 +6,17 @@ import { setImmediate as nextTurn } from "node:timers/promises"
 import { BOUND, REDACTED_PATHS } from "./workloads.mjs"
 
 /** Our defaults, with size rotation on. All backups are kept so that their lines can be counted. */
-const ourLogger = async (path, { redact, secrets, dedupe, text, stdout, maxSize = "10 MB" }) => {
+const ourLogger = async (path, { redact, paths, secrets, dedupe, format = "json", stdout, maxSize = "10 MB" }) => {
   const { Formatter, Logger, Retention, Rotation, Stream, Transformer } = await import("logwright")
   const stream = stdout
     ? Stream.console()
     : Stream.file(path, { rotation: Rotation.bySize(maxSize), retention: Retention.forever })
   let logger = Logger.make().pipe(
     Logger.withLevel("Info"),
-    Logger.addStream(text ? stream : Stream.withFormat(stream, Formatter.json()))
+    Logger.addStream(Stream.withFormat(stream, Formatter[format]()))
   )
   if (redact) logger = Logger.addTransformer(logger, Transformer.redactKeys("authorization", "password"))
+  if (paths) logger = Logger.addTransformer(logger, Transformer.redactPaths(...REDACTED_PATHS))
   if (secrets) logger = Logger.addTransformer(logger, Transformer.secrets())
   return dedupe ? Logger.dedupe(logger) : logger
 }
@@ -27,24 +28,29 @@ const logwright = async (path, options) => {
   const say = options.below
     ? (message, fields) => (fields === undefined ? log.debug(message) : log.debug(message, fields))
     : (message, fields) => (fields === undefined ? log.info(message) : log.info(message, fields))
-  return { say, end: root.close }
+  return { say, child: (bindings) => root.child(bindings).info, end: root.close }
 }
 
-const pino = async (path, { child, redact, below, stdout, sync }) => {
+const pino = async (path, { child, redact, paths, secrets, below, stdout, sync, turns }) => {
   const { default: make } = await import("pino")
-  const destination = stdout ? undefined : make.destination({ dest: path, sync: true, minLength: 8192 })
+  const destination = stdout ? undefined : make.destination({ dest: path, sync: true, minLength: turns ? 0 : 8192 })
   const root = stdout
     ? sync
       ? make(make.destination({ sync }))
       : make()
-    : make({ base: null, ...(redact ? { redact: REDACTED_PATHS } : {}) }, destination)
+    : make({ base: null, ...(redact || paths || secrets ? { redact: REDACTED_PATHS } : {}) }, destination)
   const log = child ? root.child(BOUND) : root
   const say = below
     ? (message, fields) => (fields === undefined ? log.debug(message) : log.debug(fields, message))
     : (message, fields) => (fields === undefined ? log.info(message) : log.info(fields, message))
   // Its default destination is asynchronous: it gathers lines in memory, and writes them in the background.
   const drained = () => (sync ? undefined : once(root[make.symbols.streamSym], "drain"))
-  return { say, end: () => (stdout ? drained() : destination.flushSync()) }
+  const sayThrough = (one) => (message, fields) => one.info(fields, message)
+  return {
+    say,
+    child: (bindings) => sayThrough(root.child(bindings)),
+    end: () => (stdout ? drained() : destination.flushSync())
+  }
 }
 
 const winston = async (path) => {

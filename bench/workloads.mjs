@@ -1,4 +1,5 @@
-// What is logged. Each workload gets `say(message, fields?)` and returns the i-th call. Values vary from call to call.
+// What is logged. Each workload gets `say(message, fields?)` and `child(bindings)`, which gives another `say`, and
+// returns the i-th call. Values vary from call to call.
 
 const pool = (make) => Array.from({ length: 1024 }, (_, i) => make(i))
 const pick = (list, i) => list[i % list.length]
@@ -30,26 +31,46 @@ const flat = (say) => (i) => {
   return say(messages[n], { queue: "mail", jobId: i, attempt: i & 3, worker: users[n], ok: true })
 }
 
+const headersOf = (n, shape) => {
+  const headers = {
+    host: "shop.example",
+    "user-agent": "curl/8.5.0",
+    accept: "application/json",
+    authorization: tokens[n]
+  }
+  return shape === 0
+    ? headers
+    : { host: "shop.example", "x-request-id": ids[n], authorization: tokens[n], accept: "*/*" }
+}
+
 const nested = (say) => (i) => {
   const n = i & 1023
-  return say("request completed", {
-    req: {
-      id: ids[n],
-      method: i & 1 ? "GET" : "POST",
-      url: paths[n],
-      headers: {
-        host: "shop.example",
-        "user-agent": "curl/8.5.0",
-        accept: "application/json",
-        authorization: tokens[n]
-      },
-      remoteAddress: addresses[n]
-    },
-    res: { status: 200 + (i & 3), bytes: i & 0xffff },
-    user: { id: i, name: users[n], password: ids[1023 - n], roles: ["staff", "buyer"] },
-    ms: n / 10
-  })
+  const shape = i % 3
+  const headers = headersOf(n, shape)
+  const req = { id: ids[n], method: i & 1 ? "GET" : "POST", url: paths[n], headers, remoteAddress: addresses[n] }
+  const user = { id: i, name: users[n], password: ids[1023 - n], roles: ["staff", "buyer"] }
+  if (shape === 2) return say("order placed", { user, req, order: { items: i & 15, total: n / 4 }, retried: false })
+  return say("request completed", { req, res: { status: 200 + (i & 3), bytes: i & 0xffff }, user, ms: n / 10 })
 }
+
+class Order {
+  constructor(id, placedAt, items) {
+    Object.assign(this, { id, placedAt, items, paid: true })
+  }
+}
+
+class Session {
+  constructor(user, startedAt, roles) {
+    Object.assign(this, { user, roles, startedAt })
+  }
+}
+
+const dates = pool((i) => new Date(1.7e12 + i * 86_399_999))
+const instances = pool((i) =>
+  i & 1
+    ? { order: new Order(ids[i], dates[i], [i, 2, 3]) }
+    : { session: new Session(users[i], dates[i], ["staff", "buyer"]) }
+)
 
 export const REDACTED_PATHS = ["req.headers.authorization", "user.password"]
 export const BOUND = { service: "shop", region: "eu-west-1", requestId: ids[0] }
@@ -58,5 +79,14 @@ export const workloads = {
   short: (say) => (i) => say(messages[i & 1023]),
   flat,
   nested,
+  instance: (say) => (i) => say("saved", instances[i & 1023]),
+  children: (_say, child) => {
+    let say
+    const call = flat((message, fields) => say(message, fields))
+    return (i) => {
+      if (i % 2 === 0) say = child(i & 2 ? { requestId: ids[i & 1023] } : { jobId: i, queue: "mail" })
+      call(i)
+    }
+  },
   error: (say) => (i) => say("request failed", { err: errors[i & 1023] })
 }
