@@ -1,5 +1,7 @@
 /** The one traversal of values: it reads what `view` shows, applies the rules, and feeds a writer. */
+
 import { base64 } from "../internal/bytes.js"
+import { isoText } from "../internal/isoTime.js"
 import { CopyWriter } from "./CopyWriter.js"
 import { classNameOf, errorFields, messageOf, stackOf } from "./errors.js"
 import { Key } from "./Key.js"
@@ -37,8 +39,6 @@ const hasOwn = Object.prototype.hasOwnProperty
 
 /** A numeral without letters or digits, so that masking it again leaves it alone. */
 const clashSuffix = (n: number): string => (n === 0 ? "" : clashSuffix(Math.floor((n - 1) / 3)) + "'^~"[(n - 1) % 3])
-
-const dateText = (time: number): string => (Number.isNaN(time) ? "Invalid Date" : new Date(time).toISOString())
 
 /** One more item than can fit, so that the truncation is detected. */
 const take = <A>(items: Iterable<A>, room: number): Array<A> => {
@@ -168,7 +168,8 @@ export class Traversal {
       if (!isObject(shown.value)) return this.value(shown.value, depth, path, key)
       return this.object(shown.value, depth, path, key, hops + 1, shown.toJSON)
     }
-    if (shown._tag === "Date") this.leaf(new Date(shown.time), dateText(shown.time))
+    if (shown._tag === "Date")
+      this.leaf(this.writer instanceof CopyWriter ? new Date(shown.time) : value, isoText(shown.time))
     else if (shown._tag === "Bytes") this.bytes(shown.bytes)
     else if (depth >= this.maxDepth) this.marker(TOO_DEEP)
     else if (shown._tag === "Fields") this.fields(value, depth, path)

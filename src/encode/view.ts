@@ -13,7 +13,7 @@ import {
 } from "../seam/data.js"
 import { type Fields, isObject, REDACTED } from "./fields.js"
 import { Credential } from "./views/credentials.js"
-import { summaryOf } from "./views/summary.js"
+import { maySummarise, summaryOf } from "./views/summary.js"
 
 export * from "./fields.js"
 
@@ -116,18 +116,28 @@ const builtIn = (value: object, maxMembers: number): View | undefined => {
   }
 }
 
+/** The prototypes of classes with nothing special about them, whose instances are spared a dozen tests. */
+const ordinary = new WeakSet<object>()
+
 /**
  * May throw, as the object's own code may. At most about `maxMembers` members are read ahead. `usedToJSON` is the
  * method that returned this very value, and is not called on it again.
  */
 export const view = (value: Fields, maxMembers: number, usedToJSON?: unknown): View => {
+  const prototype: object | null = Object.getPrototypeOf(value)
+  if (prototype !== null && ordinary.has(prototype)) {
+    if (!hasCustomView(value) && Object.prototype.toString.call(value) === "[object Object]") return FIELDS
+  } else if (prototype === Date.prototype && value[redactableKey] === undefined) {
+    const date = builtIn(value, maxMembers)
+    if (date !== undefined) return date
+  }
   if (isRedacted(value) || value instanceof Credential) return substitute(REDACTED)
   if (typeof value[redactableKey] === "function") return substitute(redactedForm(value))
   if (value instanceof Error) {
     const cause = causeBehind(value)
     return cause === undefined ? ERROR : substitute(cause)
   }
-  const known = Object.getPrototypeOf(value) === Object.prototype ? undefined : builtIn(value, maxMembers)
+  const known = prototype === Object.prototype ? undefined : builtIn(value, maxMembers)
   // A subclass of Map or Set may have a toJSON that hides something.
   if (known !== undefined && known._tag !== "Entries" && known._tag !== "Items") return known
   const summary = summaryOf(value)
@@ -140,5 +150,7 @@ export const view = (value: Fields, maxMembers: number, usedToJSON?: unknown): V
   if (typeof toJSON === "function" && toJSON !== usedToJSON) {
     return { _tag: "Substitute", value: toJSON.call(value, ""), toJSON }
   }
-  return known ?? (Array.isArray(value) ? { _tag: "Array", items: value } : FIELDS)
+  if (known !== undefined || Array.isArray(value)) return known ?? { _tag: "Array", items: Object(value) }
+  if (prototype !== null && prototype !== Object.prototype && !maySummarise(prototype)) ordinary.add(prototype)
+  return FIELDS
 }

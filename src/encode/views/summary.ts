@@ -89,6 +89,8 @@ const examine = (prototype: object): Summarise => {
   return found
 }
 
+export const maySummarise = (prototype: object): boolean => (byPrototype.get(prototype) ?? examine(prototype)) !== NONE
+
 const withoutAbsent = (fields: Fields): Fields => {
   const present: Fields = {}
   for (const [key, value] of Object.entries(fields)) {
