@@ -5,11 +5,13 @@ import { RecentlyRepeated, Repeated } from "../encode/json/Repeated.js"
 import type { Layout } from "../encode/RecordEncoder.js"
 import { isTraceId } from "../encode/record.js"
 import { LARGEST_LIMITS } from "../encode/rules.js"
-import type { Path, Traversal } from "../encode/Traversal.js"
+import type { Traversal } from "../encode/Traversal.js"
 import { isLiteral } from "../encode/view.js"
 import { escapeJson } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
-import type { LogRecord } from "../Record.js"
+import * as Level from "../Level.js"
+import type { Annotations, LogRecord } from "../Record.js"
+import { compactJson } from "./data.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
 import { type Formatter, fromLayout, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
 
@@ -27,6 +29,8 @@ export const FIELDS = [
   "spanId"
 ] as const
 
+const FROM_FIBER = ["cause", "spans", "traceId", "spanId"] as const
+
 export type JsonField = (typeof FIELDS)[number]
 
 export interface JsonOptions extends LimitOptions {
@@ -40,7 +44,7 @@ export interface JsonOptions extends LimitOptions {
 
 const checkFields = (fields: ReadonlyArray<JsonField>): ReadonlyArray<JsonField> =>
   Array.isArray(fields) && fields.length > 0
-    ? fields.map((field) => Options.oneOf("Formatter.json fields", field, FIELDS))
+    ? [...new Set(fields.map((field) => Options.oneOf("Formatter.json fields", field, FIELDS)))]
     : Options.reject("Formatter.json fields", fields, `a list of some of ${FIELDS.join(", ")}`)
 
 const checkIndent = (indent: number | string): number | string =>
@@ -48,95 +52,92 @@ const checkIndent = (indent: number | string): number | string =>
     ? indent
     : Options.integer("Formatter.json indent", indent, 0, 10)
 
+const keyOf = (field: JsonField): PackedText => packText(`"${field}":`)
+
 class JsonLayout implements Layout {
-  /** Indexes into `FIELDS`. */
-  private readonly fields: ReadonlyArray<number>
-  private readonly keys: ReadonlyArray<PackedText> = FIELDS.map((field) => packText(`"${field}":`))
+  // Each field is a key of the result.
+  private readonly keys = Object.fromEntries(FIELDS.map((field) => [field, keyOf(field)])) as Record<
+    JsonField,
+    PackedText
+  >
+  private readonly levels = Level.all.map((level) => packText(`"level":"${level}","msg":`))
+  private readonly noMetadata = packText('"metadata":[],')
+  private level: Level.Level = "Trace"
+  private levelAndKey = this.levels[0]
   private readonly lastTime = new Repeated()
-  private readonly lastLevel = new Repeated()
   private readonly annotations = new RecentlyRepeated(() => new Repeated())
 
   constructor(
     private readonly writer: JsonWriter,
     private readonly traversal: Traversal,
-    /** Fields that are chosen are written even if they say nothing. */
     private readonly chosen: ReadonlyArray<JsonField> | undefined,
     private readonly time: (timestamp: number) => string
-  ) {
-    this.fields = [...new Set(chosen ?? FIELDS)].map((field) => FIELDS.indexOf(field))
-  }
+  ) {}
 
   write(record: LogRecord): void {
-    const { fields, keys, traversal, writer } = this
+    const { chosen, writer } = this
     const opened = writer.openObject()
-    for (let i = 0; i < fields.length; i++) {
-      const field = fields[i]
-      const key = keys[field]
-      switch (field) {
-        case 0:
-          this.repeated(this.lastTime, key, this.time(record.timestamp))
-          break
-        case 1:
-          this.repeated(this.lastLevel, key, record.level)
-          break
-        case 2:
-          writer.packed(key)
-          if (!traversal.value(record.msg, 0, traversal.rules.path, "")) writer.literal(null)
-          break
-        case 3:
-          writer.packed(key)
-          traversal.metadata(record.msg, record.metadata)
-          break
-        case 4:
-          if (record.logger !== "default") this.optional(key, record.logger, undefined)
-          else if (this.chosen !== undefined) this.constant(key, record.logger)
-          break
-        case 5:
-          if (record.annotations !== NO_ANNOTATIONS || this.chosen !== undefined) this.annotated(key, record)
-          break
-        case 6:
-          if (record.cause !== undefined) this.optional(key, record.cause, traversal.rules.path)
-          break
-        case 7:
-          if (record.spans !== undefined) this.optional(key, record.spans, undefined)
-          break
-        default: {
-          const id = field === 8 ? record.traceId : record.spanId
-          if (isTraceId(id)) this.constant(key, id)
-          else if (id !== undefined) this.optional(key, id, traversal.rules.path)
-        }
-      }
-    }
+    if (chosen === undefined) this.writeAll(record)
+    else for (const field of chosen) this.writeField(field, record)
     writer.close(opened)
     writer.at--
   }
 
-  /** Text that no rule applies to. */
-  private constant(key: PackedText, text: string): void {
-    this.writer.packed(key)
-    this.writer.data(text)
+  /** Leaves out the fields that say nothing. Spelt out, as a loop over them costs a fifth of a short record. */
+  private writeAll(record: LogRecord): void {
+    const { traversal, writer } = this
+    const { annotations, cause, level, metadata, msg, spanId, spans, traceId } = record
+    this.writeTime(this.time(record.timestamp))
+    if (level !== this.level) {
+      this.levelAndKey = this.levels[Level.rank(level)] ?? packText(`"level":${compactJson(String(level))},"msg":`)
+      this.level = level
+    }
+    writer.packed(this.levelAndKey)
+    if (!traversal.value(msg, 0, traversal.rules.path, "")) writer.literal(null)
+    if (metadata.length === 0) writer.packed(this.noMetadata)
+    else {
+      writer.packed(this.keys.metadata)
+      traversal.metadata(msg, metadata)
+    }
+    if (record.logger !== "default") this.writeField("logger", record)
+    if (annotations !== NO_ANNOTATIONS) this.writeAnnotations(annotations)
+    if (cause === undefined && spans === undefined && traceId === undefined && spanId === undefined) return
+    for (const field of FROM_FIBER) if (record[field] !== undefined) this.writeField(field, record)
   }
 
-  private repeated(last: Repeated, key: PackedText, text: string): void {
-    const { writer } = this
-    if (last.write(writer, text)) return
+  private writeField(field: JsonField, record: LogRecord): void {
+    const { traversal, writer } = this
     const mark = writer.at
-    this.constant(key, text)
-    last.learn(writer, text, mark)
+    if (field === "dateTime") this.writeTime(this.time(record.timestamp))
+    else if (field === "annotations") this.writeAnnotations(record.annotations)
+    else {
+      const value = record[field]
+      const isId = (field === "traceId" || field === "spanId") && isTraceId(value)
+      writer.packed(this.keys[field])
+      if (field === "metadata") traversal.metadata(record.msg, record.metadata)
+      // No rule applies to these.
+      else if (isId || field === "level" || (field === "logger" && value === "default")) writer.string(String(value))
+      else if (traversal.value(value, 0, field === "spans" ? undefined : traversal.rules.path, "")) return
+      else if (field === "msg") writer.literal(null)
+      else writer.rewind(mark)
+    }
   }
 
-  private optional(key: PackedText, value: unknown, path: Path): void {
-    const mark = this.writer.at
-    this.writer.packed(key)
-    if (!this.traversal.value(value, 0, path, "")) this.writer.rewind(mark)
+  private writeTime(text: string): void {
+    const { lastTime, writer } = this
+    if (lastTime.write(writer, text)) return
+    const mark = writer.at
+    writer.packed(this.keys.dateTime)
+    writer.string(text)
+    lastTime.learn(writer, text, mark)
   }
 
-  private annotated(key: PackedText, { annotations }: LogRecord): void {
+  private writeAnnotations(annotations: Annotations): void {
     const { traversal, writer } = this
     const known = this.annotations.entryFor(annotations)
     if (known.write(writer, annotations)) return
     const mark = writer.at
-    writer.packed(key)
+    writer.packed(this.keys.annotations)
     const start = writer.at
     if (isLiteral(annotations)) traversal.value(annotations, -1, traversal.rules.path, "")
     else writer.data(traversal.copyAnnotations(annotations))

@@ -29,6 +29,7 @@ const MAX_ALL_EXTENSIONS = 16
 export class CopyWriter implements Writer {
   /** Whether anything was left out for its size. */
   truncated = false
+  readonly tellsErrorsApart = true
   private result: unknown = undefined
   private readonly frames: Array<Frame> = []
   /** Of the copy so far, counted so as never to exceed the bytes that it prints as. */
@@ -141,6 +142,18 @@ export class CopyWriter implements Writer {
 
   item(): boolean {
     return this.start("", 1)
+  }
+
+  stringMember(key: Key, text: string): boolean {
+    const hasRoom = this.key(key)
+    if (hasRoom) this.string(text)
+    return hasRoom
+  }
+
+  numberMember(key: Key, value: number): boolean {
+    const hasRoom = this.key(key)
+    if (hasRoom) this.number(value)
+    return hasRoom
   }
 
   /** Starts a member whatever the budget says. */

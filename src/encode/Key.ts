@@ -10,6 +10,8 @@ export class Key {
   isWritten = false
   /** Whether a flat layout has to look closer at a field of this name, once it has been asked. */
   isSpecial: boolean | undefined = undefined
+  /** No key rule and no text rule applies to it. */
+  readonly isUntouched: boolean
   private from: PathState | undefined = undefined
   private to: PathState | undefined = undefined
 
@@ -19,7 +21,9 @@ export class Key {
     readonly hiding: ((source: object, at: PropertyKey) => string | undefined) | undefined = undefined,
     /** After the text rules. */
     readonly shown = text
-  ) {}
+  ) {
+    this.isUntouched = hiding === undefined && shown === text
+  }
 
   /** A key mostly stands at one place, so the last step is kept. */
   stepFrom(path: PathState): PathState | undefined {

@@ -3,7 +3,7 @@
 import { base64 } from "../internal/bytes.js"
 import { isoText } from "../internal/isoTime.js"
 import { CopyWriter } from "./CopyWriter.js"
-import { classNameOf, errorFields, messageOf, stackOf } from "./errors.js"
+import { classNameOf, errorAsFields, errorFields, messageOf, stackOf } from "./errors.js"
 import { Key } from "./Key.js"
 import { applyEdits, concatEdits } from "./redaction/edits.js"
 import { HiddenValues } from "./redaction/HiddenValues.js"
@@ -35,8 +35,6 @@ const LONG_TEXT = 1024
 /** Bytes past the cut that are searched too, so that a secret which the cut splits is still found. */
 const OVERSCAN = 4096
 
-const hasOwn = Object.prototype.hasOwnProperty
-
 /** A numeral without letters or digits, so that masking it again leaves it alone. */
 const clashSuffix = (n: number): string => (n === 0 ? "" : clashSuffix(Math.floor((n - 1) / 3)) + "'^~"[(n - 1) % 3])
 
@@ -55,6 +53,8 @@ export class Traversal {
   private readonly ancestors: Array<object | undefined> = []
   private height = 0
   private lastKey: Key
+  private readonly find: RuleSet["find"]
+  private readonly numberFloor: number
   /** Inside an error: the values hidden so far. */
   private hiddenValues: HiddenValues | undefined = undefined
   private longTexts: Map<string, string> | undefined = undefined
@@ -69,6 +69,8 @@ export class Traversal {
     private readonly keepsOrigins = false
   ) {
     this.lastKey = rules.firstKey
+    this.find = rules.find
+    this.numberFloor = rules.numberFloor
   }
 
   /** Before each record, of a traversal that is used again. */
@@ -86,26 +88,47 @@ export class Traversal {
 
   /** Writes a value that stands under `key`. False, with nothing written, if it shows as undefined. */
   value(value: unknown, depth: number, path: Path, key: string): boolean {
-    const { rules, writer } = this
+    // Small, so that it is inlined into the loops.
+    if (this.hiddenValues === undefined) {
+      if (typeof value === "string") {
+        this.writer.string(this.rewrite(value))
+        return true
+      }
+      if (typeof value === "number" && Math.abs(value) < this.numberFloor) {
+        this.writer.number(value)
+        return true
+      }
+    }
+    return this.other(value, depth, path, key)
+  }
+
+  private other(value: unknown, depth: number, path: Path, key: string): boolean {
+    const { writer } = this
     const moved = this.hiddenValues === undefined ? undefined : this.hiddenValues.omitted.get(value)
     if (moved !== undefined) writer.string(moved)
-    else if (typeof value === "string") writer.string(rules.find === undefined ? value : this.rewrite(value))
-    else if (typeof value === "number" && Math.abs(value) < rules.numberFloor) writer.number(value)
-    else if (typeof value === "boolean" || value === null) writer.literal(value)
     else if (isObject(value)) return this.object(value, depth, path, key, 0, undefined)
+    else if (typeof value === "boolean" || value === null) writer.literal(value)
     else if (value === undefined) return false
-    else if (typeof value === "symbol") this.value(value.toString(), depth, path, key)
+    else if (typeof value === "string" || typeof value === "symbol") writer.string(this.rewrite(value.toString()))
+    else if (typeof value === "number" && Math.abs(value) < this.numberFloor) writer.number(value)
     else if (typeof value !== "function") this.leaf(value, String(value))
     else {
       const name = read(value, "name")
-      this.value(`[Function ${typeof name === "string" && name !== "" ? name : "anonymous"}]`, depth, path, key)
+      writer.string(this.rewrite(`[Function ${typeof name === "string" && name !== "" ? name : "anonymous"}]`))
     }
     return true
   }
 
   /** The text after the text rules. */
-  rewrite(text: string, find = this.rules.find): string {
+  rewrite(text: string): string {
+    const { find } = this
     if (find === undefined) return text
+    if (this.history !== undefined || text.length >= LONG_TEXT) return this.rewriteWith(text, find)
+    const edits = find(text)
+    return edits === undefined || isMarker(text) ? text : applyEdits(text, edits)
+  }
+
+  private rewriteWith(text: string, find: NonNullable<RuleSet["find"]>): string {
     const isKept = text.length >= LONG_TEXT && find === this.rules.find
     let result = isKept ? this.longTexts?.get(text) : undefined
     if (result !== undefined) return result
@@ -173,8 +196,10 @@ export class Traversal {
     else if (shown._tag === "Bytes") this.bytes(shown.bytes)
     else if (depth >= this.maxDepth) this.marker(TOO_DEEP)
     else if (shown._tag === "Fields") this.fields(value, depth, path)
-    else if (shown._tag === "Error") this.error(value, depth, path, key)
-    else if (shown._tag === "Entries") this.entries(take(shown.entries, room), depth, path)
+    else if (shown._tag === "Error") {
+      if (this.writer.tellsErrorsApart || this.rules.hidesValues) this.error(value, depth, path, key)
+      else this.fields(errorAsFields(value), depth, path)
+    } else if (shown._tag === "Entries") this.entries(take(shown.entries, room), depth, path)
     else this.list(shown._tag === "Array" ? shown.items : take(shown.items, room), depth, path, key)
     return true
   }
@@ -268,34 +293,43 @@ export class Traversal {
   }
 
   private fields(source: Fields, depth: number, path: Path): void {
-    const { rules, writer } = this
+    const { numberFloor, rules, writer } = this
+    const isDirect = this.history === undefined && this.hiddenValues === undefined
     const opened = writer.openObject()
+    let key = this.lastKey
     let names: Set<string> | undefined
     // V8 serves this loop, its own-key test and its read from the object's shape, with no list of keys made.
     for (const text in source) {
-      if (!hasOwn.call(source, text)) continue
-      const key = rules.keyAfter(this.lastKey, text)
-      this.lastKey = key
-      if (key.shown !== text || this.history !== undefined) names ??= keysBefore(source, text)
-      const mark = writer.mark()
-      if (!writer.key(names === undefined ? key : this.uniqueName(key, names))) break
-      if (key.hiding !== undefined || names !== undefined) {
-        if (!this.member(key, source, text, depth, path)) writer.absent(mark, false)
-        continue
-      }
+      // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the test
+      if (!Object.prototype.hasOwnProperty.call(source, text)) continue
+      key = rules.keyAfter(key, text)
       const next = path === undefined ? undefined : key.stepFrom(path)
-      if (next?.replacement !== undefined) {
-        this.hide(source, text, next.replacement)
-        continue
+      let isOpen: boolean
+      if (isDirect && key.isUntouched && names === undefined && next?.replacement === undefined) {
+        let value: unknown
+        try {
+          value = source[text]
+        } catch {
+          value = UNREADABLE
+        }
+        if (typeof value === "string") isOpen = writer.stringMember(key, this.rewrite(value))
+        else if (typeof value === "number" && Math.abs(value) < numberFloor) isOpen = writer.numberMember(key, value)
+        else {
+          const mark = writer.mark()
+          isOpen = writer.key(key)
+          this.lastKey = key
+          if (isOpen && !this.other(value, depth + 1, next, text)) writer.absent(mark, false)
+          key = this.lastKey
+        }
+      } else {
+        if (key.shown !== text || this.history !== undefined) names ??= keysBefore(source, text)
+        const mark = writer.mark()
+        isOpen = writer.key(names === undefined ? key : this.uniqueName(key, names))
+        if (isOpen && !this.member(key, source, text, depth, path)) writer.absent(mark, false)
       }
-      let value: unknown
-      try {
-        value = source[text]
-      } catch {
-        value = UNREADABLE
-      }
-      if (!this.value(value, depth + 1, next, text)) writer.absent(mark, false)
+      if (!isOpen) break
     }
+    this.lastKey = key
     writer.close(opened)
   }
 
@@ -358,14 +392,16 @@ export class Traversal {
     writer.close(opened)
   }
 
-  /** An error is always copied first: its message and stack come first, but depend on what is hidden in its fields. */
+  /** The error is copied first: its message and stack come first, but depend on what is hidden in its fields. */
   private error(error: Fields, depth: number, path: Path, key: string): void {
     const { hiddenValues, rules, writer: outer } = this
     const writer = outer instanceof CopyWriter ? outer : new CopyWriter("printed", outer.room)
     const head: Fields = { name: read(error, "name"), message: messageOf(error), stack: stackOf(error) }
     const copy: Fields = Object.create(Error.prototype)
     // This fixes their places among the keys.
-    for (const text in head) copy[text] = undefined
+    copy.name = undefined
+    copy.message = undefined
+    copy.stack = undefined
     this.writer = writer
     if (rules.hidesValues) this.hiddenValues ??= new HiddenValues()
     try {
@@ -374,10 +410,11 @@ export class Traversal {
       const omitted = origin?.omitted ?? omittedKeys.map((name) => [name, read(error, name)] as const)
       this.hiddenValues?.search(omitted, rules, path)
       writer.open(copy)
-      const names = new Set(Object.keys(head))
+      let names: Set<string> | undefined
       for (const text of keys) {
         const key = rules.key(text)
-        if (!writer.key(this.uniqueName(key, names))) break
+        if (key.shown !== text || this.history !== undefined) names ??= new Set(Object.keys(copy))
+        if (!writer.key(names === undefined ? key : this.uniqueName(key, names))) break
         if (!this.member(key, source, text, depth, path)) writer.absent(0, false)
       }
       for (const text in head) this.errorHead(writer, rules.key(text), head, depth, path)
@@ -403,7 +440,7 @@ export class Traversal {
     }
     if (hidden !== undefined || typeof text !== "string" || key.text === "name" || !hiddenValues?.size) {
       if (!this.member(key, head, key.text, depth, path)) writer.absent(0, false)
-    } else writer.string(this.rewrite(text, (text) => concatEdits(hiddenValues.find(text), rules.find?.(text))))
+    } else writer.string(this.rewriteWith(text, (text) => concatEdits(hiddenValues.find(text), rules.find?.(text))))
   }
 }
 

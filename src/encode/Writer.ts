@@ -13,6 +13,8 @@ export const OVERFLOW: unique symbol = /* @__PURE__ */ Symbol("overflow")
 export interface Writer {
   /** About how many bytes one value may take. */
   readonly room: number
+  /** Whether it must know an error from other objects. It is then given errors as copies. */
+  readonly tellsErrorsApart: boolean
   string(text: string): void
   /** A finite one. */
   number(value: number): void
@@ -28,6 +30,9 @@ export interface Writer {
   /** Starts a member. False if there is no room for it, which the writer has then marked. */
   key(key: Key): boolean
   item(): boolean
+  /** `key` and its value in one call, for the two kinds that most members have. */
+  stringMember(key: Key, text: string): boolean
+  numberMember(key: Key, value: number): boolean
   /** The member or item that was started at this mark has no value. */
   absent(mark: number, isItem: boolean): void
   mark(): number

@@ -19,7 +19,7 @@ const addTo = (merged: Fields, added: Fields): void => {
 /** A frozen object of data properties, in which `added` wins. Never throws. */
 export const mergeAnnotations = (base: Annotations, added: unknown): Annotations => {
   if (!isObject(added) || added === NO_ANNOTATIONS) return base
-  const merged: Fields = { ...base }
+  const merged: Fields = base === NO_ANNOTATIONS ? {} : { ...base }
   try {
     addTo(merged, added)
   } catch {

@@ -134,3 +134,11 @@ export const classNameOf = (error: object, name: unknown): string | undefined =>
     ? className
     : undefined
 }
+
+/** All that an error shows, in an object literal. */
+export const errorAsFields = (error: object): Fields => {
+  const fields: Fields = { name: read(error, "name"), message: messageOf(error), stack: stackOf(error) }
+  const { keys, source } = errorFields(error)
+  for (const key of keys) put(fields, key, read(source, key))
+  return fields
+}

@@ -35,8 +35,6 @@ export interface FlatOptions {
 /** Beyond this many fields, comparing each name with each is slower than the general way. */
 const MAX_COMPARED = 48
 
-const hasOwn = Object.prototype.hasOwnProperty
-
 const messageOf = ({ message }: DataObject): string => (typeof message === "string" ? message : "")
 
 /**
@@ -123,7 +121,7 @@ export class FlatFields {
     this.sources++
     try {
       for (const text in source) {
-        if (!hasOwn.call(source, text)) continue
+        if (!Object.hasOwn(source, text)) continue
         key = rules.keyAfter(key, text)
         if (key.shown !== text) throw UNREADABLE
         const path = rules.path === undefined ? undefined : key.stepFrom(rules.path)

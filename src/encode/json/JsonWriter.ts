@@ -33,6 +33,10 @@ export class JsonWriter implements Writer {
   /** Members without a value take time and no room. */
   private skips = 0
 
+  get tellsErrorsApart(): boolean {
+    return this.replaceError !== undefined
+  }
+
   /** Starts a record, which may take `room` bytes. */
   begin(buffer: ByteBuffer, start: number, room: number): void {
     if (this.bytes !== buffer.bytes) {
@@ -192,14 +196,36 @@ export class JsonWriter implements Writer {
   key(key: Key): true {
     const { json } = key
     if (json !== undefined) this.packed(json)
-    else {
-      const mark = this.at
-      this.name(key.text)
-      // Keys that are data, such as ids, never come again.
-      if (key.isWritten) key.json = this.packSince(mark)
-      key.isWritten = true
+    else this.newKey(key)
+    return true
+  }
+
+  stringMember(key: Key, text: string): true {
+    const { at, bytes, view } = this
+    const { json } = key
+    if (json === undefined || at + json.length + text.length * MAX_BYTES_PER_UNIT > this.end) {
+      this.key(key)
+      this.string(text)
+    } else {
+      const end = putString(bytes, view, putPacked(view, at, json), text)
+      bytes[end] = COMMA
+      this.at = end + 1
     }
     return true
+  }
+
+  numberMember(key: Key, value: number): true {
+    this.key(key)
+    this.number(value)
+    return true
+  }
+
+  private newKey(key: Key): void {
+    const mark = this.at
+    this.name(key.text)
+    // Keys that are data, such as ids, never come again.
+    if (key.isWritten) key.json = this.packSince(mark)
+    key.isWritten = true
   }
 
   item(): true {

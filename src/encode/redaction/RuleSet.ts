@@ -51,7 +51,10 @@ export class RuleSet {
   /** Records repeat their shapes, so the key that followed `previous` last time mostly saves the look-up. */
   keyAfter(previous: Key, text: string): Key {
     const guess = previous.next
-    if (guess !== undefined && guess.text === text) return guess
+    return guess !== undefined && guess.text === text ? guess : this.link(previous, text)
+  }
+
+  private link(previous: Key, text: string): Key {
     const key = this.key(text)
     if (text.length <= MAX_KEY_LENGTH) previous.next = key
     return key
