@@ -197,7 +197,7 @@ export class Traversal {
     else if (depth >= this.maxDepth) this.marker(TOO_DEEP)
     else if (shown._tag === "Fields") this.fields(value, depth, path)
     else if (shown._tag === "Error") {
-      if (this.writer.tellsErrorsApart || this.rules.hidesValues) this.error(value, depth, path, key)
+      if (this.writer.tellsErrorsApart || !this.rules.isEmpty) this.error(value, depth, path, key)
       else this.fields(errorAsFields(value), depth, path)
     } else if (shown._tag === "Entries") this.entries(take(shown.entries, room), depth, path)
     else this.list(shown._tag === "Array" ? shown.items : take(shown.items, room), depth, path, key)
