@@ -126,7 +126,7 @@ class TextLayout implements Layout {
     else if (token === "annotations") this.annotated(record)
     else if (token === "cause") values.value(record.cause, path, "")
     else if (token === "logger")
-      values.text(record.logger === "default" ? record.logger : traversal.rewrite(record.logger))
+      values.text(record.logger === "default" ? record.logger : traversal.redactor.rewrite(record.logger))
     else if (token === "spans") {
       const spans = traversal.copy(record.spans, 0, undefined, "")
       if (isDataObject(spans)) values.pairs(spans, "ms")
@@ -148,7 +148,7 @@ class TextLayout implements Layout {
 
   private metadata({ metadata, msg }: LogRecord): void {
     const { traversal, values } = this
-    const hidden = traversal.hidingOfCall(msg, metadata)
+    const hidden = traversal.redactor.hidingOfCall(msg, metadata)
     for (let i = 0; i < metadata.length; i++) {
       if (i > 0) this.writer.byte(0x20)
       const replacement = hidden?.[i]

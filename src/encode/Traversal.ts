@@ -4,17 +4,15 @@ import { base64 } from "../internal/bytes.js"
 import { isoText } from "../internal/isoTime.js"
 import { CopyWriter } from "./CopyWriter.js"
 import { classNameOf, errorAsFields, errorFields, messageOf, stackOf } from "./errors.js"
-import { Key } from "./Key.js"
-import { applyEdits, concatEdits } from "./redaction/edits.js"
+import type { Key } from "./Key.js"
 import { HiddenValues } from "./redaction/HiddenValues.js"
-import { History, origins } from "./redaction/History.js"
-import type { PathState } from "./redaction/PathState.js"
+import { type History, origins } from "./redaction/History.js"
+import { type Path, Redactor } from "./redaction/Redactor.js"
 import type { RuleSet } from "./redaction/RuleSet.js"
 import { RuleFailure } from "./rules.js"
 import {
   CIRCULAR,
   type Fields,
-  isMarker,
   isObject,
   isPlainArray,
   isPlainObject,
@@ -26,17 +24,12 @@ import {
 } from "./view.js"
 import { type Data, type DataObject, OVERFLOW, type Writer } from "./Writer.js"
 
-export type Path = PathState | undefined
+export type { Path }
 
 /** The longest chain of substitutes, such as a toJSON that returns an object with a toJSON. */
 const MAX_SUBSTITUTIONS = 32
-/** From this length on, the result of searching a string is kept: a shared one is searched once. */
-const LONG_TEXT = 1024
 /** Bytes past the cut that are searched too, so that a secret which the cut splits is still found. */
 const OVERSCAN = 4096
-
-/** A numeral without letters or digits, so that masking it again leaves it alone. */
-const clashSuffix = (n: number): string => (n === 0 ? "" : clashSuffix(Math.floor((n - 1) / 3)) + "'^~"[(n - 1) % 3])
 
 /** One more item than can fit, so that the truncation is detected. */
 const take = <A>(items: Iterable<A>, room: number): Array<A> => {
@@ -53,45 +46,41 @@ export class Traversal {
   private readonly ancestors: Array<object | undefined> = []
   private height = 0
   private lastKey: Key
-  private readonly find: RuleSet["find"]
   private readonly numberFloor: number
-  /** Inside an error: the values hidden so far. */
-  private hiddenValues: HiddenValues | undefined = undefined
-  private longTexts: Map<string, string> | undefined = undefined
+  readonly redactor: Redactor
 
   constructor(
     public writer: Writer,
     readonly rules: RuleSet,
     private readonly maxDepth: number,
-    /** Of the copies that the value has been through. */
-    private history: History | undefined = undefined,
+    history: History | undefined = undefined,
     /** A later redactor may get the copy, so its errors are told their origin. */
     private readonly keepsOrigins = false
   ) {
     this.lastKey = rules.firstKey
-    this.find = rules.find
+    this.redactor = new Redactor(rules, history)
     this.numberFloor = rules.numberFloor
   }
 
   /** Before each record, of a traversal that is used again. */
   begin(): void {
     this.lastKey = this.rules.firstKey
-    if (this.longTexts !== undefined) this.longTexts = undefined
+    this.redactor.begin()
   }
 
   /** After an exception. */
   abort(writer: Writer): void {
     this.writer = writer
     this.ancestors.length = this.height = 0
-    this.history = this.hiddenValues = undefined
+    this.redactor.history = this.redactor.hiddenValues = undefined
   }
 
   /** Writes a value that stands under `key`. False, with nothing written, if it shows as undefined. */
   value(value: unknown, depth: number, path: Path, key: string): boolean {
     // Small, so that it is inlined into the loops.
-    if (this.hiddenValues === undefined) {
+    if (this.redactor.hiddenValues === undefined) {
       if (typeof value === "string") {
-        this.writer.string(this.rewrite(value))
+        this.writer.string(this.redactor.rewrite(value))
         return true
       }
       if (typeof value === "number" && Math.abs(value) < this.numberFloor) {
@@ -104,53 +93,33 @@ export class Traversal {
 
   private other(value: unknown, depth: number, path: Path, key: string): boolean {
     const { writer } = this
-    const moved = this.hiddenValues === undefined ? undefined : this.hiddenValues.omitted.get(value)
+    const moved = this.redactor.hiddenValues === undefined ? undefined : this.redactor.hiddenValues.omitted.get(value)
     if (moved !== undefined) writer.string(moved)
     else if (isObject(value)) return this.object(value, depth, path, key, 0, undefined)
     else if (typeof value === "boolean" || value === null) writer.literal(value)
     else if (value === undefined) return false
-    else if (typeof value === "string" || typeof value === "symbol") writer.string(this.rewrite(value.toString()))
+    else if (typeof value === "string" || typeof value === "symbol")
+      writer.string(this.redactor.rewrite(value.toString()))
     else if (typeof value === "number" && Math.abs(value) < this.numberFloor) writer.number(value)
     else if (typeof value !== "function") this.leaf(value, String(value))
     else {
       const name = read(value, "name")
-      writer.string(this.rewrite(`[Function ${typeof name === "string" && name !== "" ? name : "anonymous"}]`))
+      writer.string(this.redactor.rewrite(`[Function ${typeof name === "string" && name !== "" ? name : "anonymous"}]`))
     }
     return true
   }
 
-  /** The text after the text rules. */
-  rewrite(text: string): string {
-    const { find } = this
-    if (find === undefined) return text
-    if (this.history !== undefined || text.length >= LONG_TEXT) return this.rewriteWith(text, find)
-    const edits = find(text)
-    return edits === undefined || isMarker(text) ? text : applyEdits(text, edits)
-  }
-
-  private rewriteWith(text: string, find: NonNullable<RuleSet["find"]>): string {
-    const isKept = text.length >= LONG_TEXT && find === this.rules.find
-    let result = isKept ? this.longTexts?.get(text) : undefined
-    if (result !== undefined) return result
-    if (this.history !== undefined) result = isMarker(text) ? text : this.history.rewrite(text, find)
-    else {
-      const edits = find(text)
-      result = edits === undefined || isMarker(text) ? text : applyEdits(text, edits)
-    }
-    if (isKept) this.longTexts = (this.longTexts ?? new Map()).set(text, result)
-    return result
-  }
-
   /** A value that prints as `text`. It stays what it is unless a rule changes that text. */
   private leaf(value: unknown, text: string): void {
-    const shown = this.rewrite(text)
+    const shown = this.redactor.rewrite(text)
     if (shown !== text) this.writer.string(shown)
     else if (typeof value === "number" && Number.isFinite(value)) this.writer.number(value)
     else this.writer.typed(value, text)
   }
 
   private object(value: Fields, depth: number, path: Path, key: string, hops: number, usedToJSON: unknown): boolean {
-    const { ancestors, height, history, writer } = this
+    const { ancestors, height, redactor, writer } = this
+    const { history } = redactor
     // An object whose toJSON returns itself is no cycle.
     if (usedToJSON === undefined || ancestors[height - 1] !== value) {
       for (let i = 0; i < height; i++) if (ancestors[i] === value) return this.marker(CIRCULAR)
@@ -172,7 +141,7 @@ export class Traversal {
     }
     ancestors[height] = undefined
     this.height = height
-    this.history = history
+    if (redactor.history !== history) redactor.history = history
     return isWritten
   }
 
@@ -185,7 +154,7 @@ export class Traversal {
   private viewed(value: Fields, depth: number, path: Path, key: string, hops: number, usedToJSON: unknown): boolean {
     const { room } = this.writer
     const shown = view(value, room, usedToJSON)
-    if (!this.rules.isEmpty) this.recall(value)
+    if (!this.rules.isEmpty) this.redactor.recall(value)
     if (shown._tag === "Substitute") {
       if (hops >= MAX_SUBSTITUTIONS) return this.marker(TOO_DEEP)
       if (!isObject(shown.value)) return this.value(shown.value, depth, path, key)
@@ -204,22 +173,13 @@ export class Traversal {
     return true
   }
 
-  /** Takes in the history of an object that is itself a redacted copy. */
-  private recall(value: object): void {
-    const earlier = origins.get(value)?.history
-    if (earlier === undefined) return
-    this.history ??= new History()
-    this.history.include(earlier)
-    this.longTexts = undefined
-  }
-
   private bytes(all: Uint8Array): void {
     const { rules, writer } = this
     const isCut = all.length > writer.room
     const bytes = rules.cleanBytes(all.subarray(0, writer.room + OVERSCAN)).subarray(0, writer.room + 1)
     const end = isCut ? TRUNCATED : ""
-    if (rules.encodeBytes !== undefined) writer.string(this.rewrite(rules.encodeBytes(bytes)) + end)
-    else if (isCut && bytes.length <= writer.room) writer.string(this.rewrite(base64(bytes)) + end)
+    if (rules.encodeBytes !== undefined) writer.string(this.redactor.rewrite(rules.encodeBytes(bytes)) + end)
+    else if (isCut && bytes.length <= writer.room) writer.string(this.redactor.rewrite(base64(bytes)) + end)
     else this.leaf(bytes, base64(bytes))
   }
 
@@ -229,25 +189,17 @@ export class Traversal {
     const opened = writer.openList()
     for (let i = 0, length = items.length; i < length && writer.item(); i++) {
       const next = path?.step(i)
-      const hidden = next?.replacement ?? (readsItems && i > 0 ? this.hidingOfItem(items, i, key) : undefined)
+      const hidden = next?.replacement ?? (readsItems && i > 0 ? this.redactor.hidingOfItem(items, i, key) : undefined)
       if (hidden !== undefined) this.hide(items, i, hidden)
       else if (!this.value(read(items, i), depth + 1, next, "")) writer.absent(0, true)
     }
     writer.close(opened)
   }
 
-  private hidingOfItem(items: ArrayLike<unknown>, index: number, key: string): string | undefined {
-    const hidden = this.rules.hidingOfItem(items, index, key)
-    const before = this.history && hidden === undefined ? read(items, index - 1) : undefined
-    const original = typeof before === "string" ? this.history?.originalsOf(before)[0] : undefined
-    if (original === undefined) return hidden
-    return this.rules.hidingOfItem(Object.create(items, { [index - 1]: { value: original } }), index, key)
-  }
-
   /** A call's metadata. Each item is a root for the paths. */
   metadata(msg: unknown, items: ReadonlyArray<unknown>): void {
     const { writer } = this
-    const hidden = this.hidingOfCall(msg, items)
+    const hidden = this.redactor.hidingOfCall(msg, items)
     const opened = writer.openList()
     this.ancestors[this.height++] = items
     for (let i = 0, length = items.length; i < length && writer.item(); i++) {
@@ -267,7 +219,7 @@ export class Traversal {
 
   /** A printed copy, for a layout that has to look at a value before it writes it. */
   copy(value: unknown, depth: number, path: Path, key: string): Data | undefined {
-    if (typeof value === "string") return this.rewrite(value)
+    if (typeof value === "string") return this.redactor.rewrite(value)
     if (typeof value === "boolean" || (typeof value === "number" && Math.abs(value) < this.rules.numberFloor))
       return value
     const outer = this.writer
@@ -285,16 +237,9 @@ export class Traversal {
     return isObject(copy) ? (copy as DataObject) : copy === undefined ? {} : { annotations: copy }
   }
 
-  hidingOfCall(msg: unknown, items: ReadonlyArray<unknown>): ReadonlyArray<string | undefined> | undefined {
-    const { history, rules } = this
-    if (history === undefined) return rules.hidingOfCall(msg, items)
-    const original = (value: unknown): unknown => (typeof value === "string" && history.originalsOf(value)[0]) || value
-    return rules.hidingOfCall(original(msg), items.map(original))
-  }
-
   private fields(source: Fields, depth: number, path: Path): void {
-    const { numberFloor, rules, writer } = this
-    const isDirect = this.history === undefined && this.hiddenValues === undefined
+    const { numberFloor, redactor, rules, writer } = this
+    const isDirect = redactor.history === undefined && redactor.hiddenValues === undefined
     const opened = writer.openObject()
     let key = this.lastKey
     let names: Set<string> | undefined
@@ -312,7 +257,7 @@ export class Traversal {
         } catch {
           value = UNREADABLE
         }
-        if (typeof value === "string") isOpen = writer.stringMember(key, this.rewrite(value))
+        if (typeof value === "string") isOpen = writer.stringMember(key, redactor.rewrite(value))
         else if (typeof value === "number" && Math.abs(value) < numberFloor) isOpen = writer.numberMember(key, value)
         else {
           const mark = writer.mark()
@@ -322,9 +267,9 @@ export class Traversal {
           key = this.lastKey
         }
       } else {
-        if (key.shown !== text || this.history !== undefined) names ??= keysBefore(source, text)
+        if (key.shown !== text || redactor.history !== undefined) names ??= keysBefore(source, text)
         const mark = writer.mark()
-        isOpen = writer.key(names === undefined ? key : this.uniqueName(key, names))
+        isOpen = writer.key(names === undefined ? key : redactor.uniqueName(key, names))
         if (isOpen && !this.member(key, source, text, depth, path)) writer.absent(mark, false)
       }
       if (!isOpen) break
@@ -333,40 +278,16 @@ export class Traversal {
     writer.close(opened)
   }
 
-  /** Two keys that are masked alike both keep their values. */
-  private uniqueName(key: Key, names: Set<string>): Key {
-    const shown = this.history === undefined ? key.shown : this.rewrite(key.text)
-    let name = shown
-    for (let n = clashes.get(names) ?? 0; names.has(name); clashes.set(names, n)) name = shown + clashSuffix(++n)
-    if (name !== shown) this.history?.renamed(shown, name)
-    names.add(name)
-    return name === key.text ? key : new Key(name)
-  }
-
-  /** The replacement of `source[at]`, which stands under `key`, if it is hidden. `next` is the path to it. */
-  hiding(key: Key, source: object, at: PropertyKey, next: Path): string | undefined {
-    let hidden = next?.replacement ?? key.hiding?.(source, at)
-    if (this.history === undefined) return hidden
-    hidden ??= key.hiding?.(this.history.restored(source), at)
-    for (const text of this.history.originalsOf(key.text)) hidden ??= this.rules.key(text).hiding?.(source, at)
-    return hidden
-  }
-
-  private step(path: Path, key: Key): Path {
-    const original = this.history?.originalsOf(key.text)[0]
-    return path && (original === undefined ? key.stepFrom(path) : path.step(original))
-  }
-
   private member(key: Key, source: object, at: PropertyKey, depth: number, path: Path): boolean {
-    const next = this.step(path, key)
-    const hidden = this.hiding(key, source, at, next)
+    const next = this.redactor.step(path, key)
+    const hidden = this.redactor.hiding(key, source, at, next)
     if (hidden === undefined) return this.value(read(source, at), depth + 1, next, key.text)
     this.hide(source, at, hidden)
     return true
   }
 
   private hide(source: object, at: PropertyKey, replacement: string): void {
-    this.hiddenValues?.remember(read(source, at), replacement, this.history)
+    this.redactor.remember(source, at, replacement)
     this.writer.string(replacement)
   }
 
@@ -394,7 +315,8 @@ export class Traversal {
 
   /** The error is copied first: its message and stack come first, but depend on what is hidden in its fields. */
   private error(error: Fields, depth: number, path: Path, key: string): void {
-    const { hiddenValues, rules, writer: outer } = this
+    const { redactor, rules, writer: outer } = this
+    const { hiddenValues } = redactor
     const writer = outer instanceof CopyWriter ? outer : new CopyWriter("printed", outer.room)
     const head: Fields = { name: read(error, "name"), message: messageOf(error), stack: stackOf(error) }
     const copy: Fields = Object.create(Error.prototype)
@@ -403,27 +325,27 @@ export class Traversal {
     copy.message = undefined
     copy.stack = undefined
     this.writer = writer
-    if (rules.hidesValues) this.hiddenValues ??= new HiddenValues()
+    if (rules.hidesValues) redactor.hiddenValues ??= new HiddenValues()
     try {
       const { keys, source, omitted: omittedKeys } = errorFields(error)
       const origin = origins.get(error)
       const omitted = origin?.omitted ?? omittedKeys.map((name) => [name, read(error, name)] as const)
-      this.hiddenValues?.search(omitted, rules, path)
+      redactor.hiddenValues?.search(omitted, rules, path)
       writer.open(copy)
       let names: Set<string> | undefined
       for (const text of keys) {
         const key = rules.key(text)
-        if (key.shown !== text || this.history !== undefined) names ??= new Set(Object.keys(copy))
-        if (!writer.key(names === undefined ? key : this.uniqueName(key, names))) break
+        if (key.shown !== text || redactor.history !== undefined) names ??= new Set(Object.keys(copy))
+        if (!writer.key(names === undefined ? key : redactor.uniqueName(key, names))) break
         if (!this.member(key, source, text, depth, path)) writer.absent(0, false)
       }
       for (const text in head) this.errorHead(writer, rules.key(text), head, depth, path)
       const className = copy.name === head.name ? (origin?.className ?? classNameOf(error, head.name)) : undefined
-      if (this.keepsOrigins) origins.set(copy, { className, omitted, history: this.history })
+      if (this.keepsOrigins) origins.set(copy, { className, omitted, history: redactor.history })
       else if (className !== undefined) origins.set(copy, { className })
       writer.close()
     } finally {
-      this.hiddenValues = hiddenValues
+      redactor.hiddenValues = hiddenValues
       this.writer = outer
     }
     if (writer !== outer) outer.data(writer.whole() ?? null, key)
@@ -431,21 +353,18 @@ export class Traversal {
 
   /** Writes the name, the message or the stack, without the hidden values that it quotes. */
   private errorHead(writer: CopyWriter, key: Key, head: Fields, depth: number, path: Path): void {
-    const { hiddenValues, rules } = this
+    const { redactor } = this
     const text = head[key.text]
-    const hidden = this.hiding(key, head, key.text, this.step(path, key))
+    const hidden = redactor.hiding(key, head, key.text, redactor.step(path, key))
     writer.requiredKey(key.text)
     if (hidden !== undefined && key.text === "message" && typeof text === "string" && text !== "") {
-      hiddenValues?.rememberMessage(text, hidden)
+      redactor.hiddenValues?.rememberMessage(text, hidden)
     }
-    if (hidden !== undefined || typeof text !== "string" || key.text === "name" || !hiddenValues?.size) {
+    if (hidden !== undefined || typeof text !== "string" || key.text === "name") {
       if (!this.member(key, head, key.text, depth, path)) writer.absent(0, false)
-    } else writer.string(this.rewriteWith(text, (text) => concatEdits(hiddenValues.find(text), rules.find?.(text))))
+    } else writer.string(redactor.rewriteQuoting(text))
   }
 }
-
-/** How many suffixes the keys of one object have been given. */
-const clashes = new WeakMap<Set<string>, number>()
 
 const keysBefore = (source: object, key: string): Set<string> => {
   const keys = Object.keys(source)

@@ -78,7 +78,7 @@ const record = fc
   )
   .map(Record.make)
 
-describe("the fast path equals the plain one", () => {
+describe("the one pass equals a redacted copy that is then formatted", () => {
   it("for strings", () =>
     fc.assert(
       fc.property(anyText, (text) => textUpTo(putString(bytes, view, 0, text)) === plainJson(text)),
@@ -96,6 +96,13 @@ describe("the fast path equals the plain one", () => {
     )
   })
 
+  it("for strings that are written in parts, wherever a surrogate pair stands", () => {
+    for (let length = 15_997; length < 16_003; length++) {
+      const msg = `${"x".repeat(length)}😀"${"\n".repeat(40_000)}`
+      assert.equal(Formatter.format(Formatter.json({ fields: ["msg"] }), Record.make({ msg })), JSON.stringify({ msg }))
+    }
+  })
+
   it("for numbers", () =>
     fc.assert(
       fc.property(number, (n) => textUpTo(putNumber(bytes, 0, n)) === plainJson(n)),
@@ -105,29 +112,39 @@ describe("the fast path equals the plain one", () => {
       }
     ))
 
-  for (const [name, limits, steps] of [
-    ["as they are", {}, []],
-    ["redacted by key", {}, Transformer.redactKeys("password", /^b/).part.value],
+  const REDACTORS = {
+    "as they are": [],
+    "redacted by key": [Transformer.redactKeys("password", /^b/)],
+    "under all kinds of rules": [Transformer.secrets(), Transformer.mask(/[am1]/), Transformer.redactPaths("*.b")]
+  }
+  const cases = [
+    ...["json", "text", "logfmt", "pino", "ecs"].flatMap((format) =>
+      Object.entries(REDACTORS).map(([name, redactors]) => [`${name}, as ${format}`, format, {}, redactors])
+    ),
     [
       "under tight limits",
+      "json",
       { maxDepth: 3, maxSize: 700 },
-      Transformer.redactKeys("password", { replacement: "é" }).part.value
+      [Transformer.redactKeys("password", { replacement: "é" })]
     ]
-  ]) {
+  ]
+  for (const [name, format, limits, redactors] of cases) {
     it(`for whole records ${name}, or else it gives up`, () => {
-      const formatter = Formatter.json(limits)
+      const formatter = Formatter[format](limits)
+      const steps = redactors.flatMap(({ part }) => part.value)
       const encoder = new RecordEncoder(formatter.layout, new RuleSet(steps), formatter.limits)
+      const stages = mergeSteps(steps)
       const ends = []
       fc.assert(
         fc.property(record, fc.nat(9), (one, start) => {
-          const expected = Formatter.format(formatter, runStages(mergeSteps(steps), one, "", formatter.limits))
+          const expected = Formatter.format(formatter, runStages(stages, one, "", formatter.limits))
           // The fifth time, constant annotations come from the cache.
           for (let i = 0; i < 5; i++) {
             ends.push(encoder.encode(one, buffer, start, false))
             if (ends.at(-1) > 0) assert.strictEqual(textUpTo(ends.at(-1), start), expected)
           }
         }),
-        { numRuns: 1000 }
+        { numRuns: format === "json" ? 1000 : 200 }
       )
       assert.isAbove(ends.filter((end) => end > 0).length / ends.length, limits.maxSize ? 0.2 : 0.9)
     })

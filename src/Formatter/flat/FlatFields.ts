@@ -64,13 +64,13 @@ export class FlatFields {
 
   collect({ annotations, cause, metadata, msg }: LogRecord): void {
     const { traversal } = this
-    const hidden = traversal.hidingOfCall(msg, metadata)
+    const hidden = traversal.redactor.hidingOfCall(msg, metadata)
     this.count = this.sources = 0
     this.callCount = Infinity
     this.err = this.rest = undefined
     this.hasSpecial = false
     let first = 0
-    if (typeof msg === "string") this.msg = traversal.rewrite(msg)
+    if (typeof msg === "string") this.msg = traversal.redactor.rewrite(msg)
     else first = this.addMessage(msg, metadata, hidden?.[0])
     for (let i = first; i < metadata.length; i++) {
       const item = metadata[i]
@@ -94,7 +94,7 @@ export class FlatFields {
    */
   private addMessage(given: unknown, items: ReadonlyArray<unknown>, hiddenFirst: string | undefined): number {
     if (typeof items[0] === "string" && isLiteral(given) && this.addLiteral(given)) {
-      this.msg = hiddenFirst ?? this.traversal.rewrite(items[0])
+      this.msg = hiddenFirst ?? this.traversal.redactor.rewrite(items[0])
       return 1
     }
     const msg = this.copyRoot(given) ?? null

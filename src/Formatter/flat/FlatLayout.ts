@@ -109,7 +109,7 @@ class FlatLayout implements Layout {
     fields.collect(record)
     parts[TIME] = record.timestamp
     parts[LEVEL] = record.level
-    parts[LOGGER] = record.logger === "default" ? undefined : traversal.rewrite(record.logger)
+    parts[LOGGER] = record.logger === "default" ? undefined : traversal.redactor.rewrite(record.logger)
     parts[MSG] = fields.msg === undefined && this.format.needsMessage ? "" : fields.msg
     parts[ERROR] = parts[REST] = parts[CAUSE] = undefined
     parts[SPANS] = record.spans === undefined ? undefined : traversal.copy(record.spans, 0, undefined, "")

@@ -69,7 +69,7 @@ class LogfmtLayout implements Layout {
     if (!lastTime.write(writer, time)) lastTime.learn(writer, time, this.pair("time", time))
     if (!lastLevel.write(writer, level)) lastLevel.learn(writer, level, this.pair("level", String(level).toLowerCase()))
     this.pair("msg", fields.msg === undefined ? "" : fields.msg)
-    if (logger !== "default") this.pair("logger", traversal.rewrite(logger))
+    if (logger !== "default") this.pair("logger", traversal.redactor.rewrite(logger))
     const mark = writer.at
     if (record.spans !== undefined || !fields.isSimple(always) || !this.writeSimple(record)) {
       writer.rewind(mark)

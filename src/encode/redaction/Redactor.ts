@@ -1,0 +1,121 @@
+/** A rule set at work on one record: the rules, with what they have to remember from value to value. */
+import { Key } from "../Key.js"
+import { isMarker, read } from "../view.js"
+import { applyEdits, concatEdits } from "./edits.js"
+import type { HiddenValues } from "./HiddenValues.js"
+import { History, origins } from "./History.js"
+import type { PathState } from "./PathState.js"
+import type { RuleSet } from "./RuleSet.js"
+
+export type Path = PathState | undefined
+
+/** From this length on, the result of searching a string is kept: a shared one is searched once. */
+const LONG_TEXT = 1024
+
+/** A numeral without letters or digits, so that masking it again leaves it alone. */
+const clashSuffix = (n: number): string => (n === 0 ? "" : clashSuffix(Math.floor((n - 1) / 3)) + "'^~"[(n - 1) % 3])
+
+/** How many suffixes the keys of one object have been given. */
+const clashes = new WeakMap<Set<string>, number>()
+
+export class Redactor {
+  /** Inside an error: the values hidden so far. */
+  hiddenValues: HiddenValues | undefined = undefined
+  private readonly find: RuleSet["find"]
+  private longTexts: Map<string, string> | undefined = undefined
+
+  constructor(
+    private readonly rules: RuleSet,
+    /** Of the copies that the value has been through. */
+    public history: History | undefined
+  ) {
+    this.find = rules.find
+  }
+
+  /** Before each record. */
+  begin(): void {
+    if (this.longTexts !== undefined) this.longTexts = undefined
+  }
+
+  /** The text after the text rules. */
+  rewrite(text: string): string {
+    const { find } = this
+    if (find === undefined) return text
+    if (this.history !== undefined || text.length >= LONG_TEXT) return this.rewriteWith(text, find)
+    const edits = find(text)
+    return edits === undefined || isMarker(text) ? text : applyEdits(text, edits)
+  }
+
+  private rewriteWith(text: string, find: NonNullable<RuleSet["find"]>): string {
+    const isKept = text.length >= LONG_TEXT && find === this.rules.find
+    let result = isKept ? this.longTexts?.get(text) : undefined
+    if (result !== undefined) return result
+    if (this.history !== undefined) result = isMarker(text) ? text : this.history.rewrite(text, find)
+    else {
+      const edits = find(text)
+      result = edits === undefined || isMarker(text) ? text : applyEdits(text, edits)
+    }
+    if (isKept) this.longTexts = (this.longTexts ?? new Map()).set(text, result)
+    return result
+  }
+
+  /** Takes in the history of an object that is itself a redacted copy. */
+  recall(value: object): void {
+    const earlier = origins.get(value)?.history
+    if (earlier === undefined) return
+    this.history ??= new History()
+    this.history.include(earlier)
+    this.longTexts = undefined
+  }
+
+  hidingOfItem(items: ArrayLike<unknown>, index: number, key: string): string | undefined {
+    const hidden = this.rules.hidingOfItem(items, index, key)
+    const before = this.history && hidden === undefined ? read(items, index - 1) : undefined
+    const original = typeof before === "string" ? this.history?.originalsOf(before)[0] : undefined
+    if (original === undefined) return hidden
+    return this.rules.hidingOfItem(Object.create(items, { [index - 1]: { value: original } }), index, key)
+  }
+
+  hidingOfCall(msg: unknown, items: ReadonlyArray<unknown>): ReadonlyArray<string | undefined> | undefined {
+    const { history, rules } = this
+    if (history === undefined) return rules.hidingOfCall(msg, items)
+    const original = (value: unknown): unknown => (typeof value === "string" && history.originalsOf(value)[0]) || value
+    return rules.hidingOfCall(original(msg), items.map(original))
+  }
+
+  /** Two keys that are masked alike both keep their values. */
+  uniqueName(key: Key, names: Set<string>): Key {
+    const shown = this.history === undefined ? key.shown : this.rewrite(key.text)
+    let name = shown
+    for (let n = clashes.get(names) ?? 0; names.has(name); clashes.set(names, n)) name = shown + clashSuffix(++n)
+    if (name !== shown) this.history?.renamed(shown, name)
+    names.add(name)
+    return name === key.text ? key : new Key(name)
+  }
+
+  /** The replacement of `source[at]`, which stands under `key`, if it is hidden. `next` is the path to it. */
+  hiding(key: Key, source: object, at: PropertyKey, next: Path): string | undefined {
+    let hidden = next?.replacement ?? key.hiding?.(source, at)
+    if (this.history === undefined) return hidden
+    hidden ??= key.hiding?.(this.history.restored(source), at)
+    for (const text of this.history.originalsOf(key.text)) hidden ??= this.rules.key(text).hiding?.(source, at)
+    return hidden
+  }
+
+  step(path: Path, key: Key): Path {
+    const original = this.history?.originalsOf(key.text)[0]
+    return path && (original === undefined ? key.stepFrom(path) : path.step(original))
+  }
+
+  /** An error's message or stack after the text rules, and without the hidden values that it quotes. */
+  rewriteQuoting(text: string): string {
+    const { find, hiddenValues } = this
+    if (!hiddenValues?.size) return this.rewrite(text)
+    return this.rewriteWith(text, (original) => concatEdits(hiddenValues.find(original), find?.(original)))
+  }
+
+  /** Notes that `source[at]` was hidden, for the error around it. */
+  remember(source: object, at: PropertyKey, replacement: string): void {
+    this.hiddenValues?.remember(read(source, at), replacement, this.history)
+  }
+}
