@@ -87,6 +87,9 @@ export class Traversal {
         this.writer.number(value)
         return true
       }
+      // Any object can be indexed at run time.
+      if (typeof value === "object" && value !== null)
+        return this.object(value as Fields, depth, path, key, 0, undefined)
     }
     return this.other(value, depth, path, key)
   }
@@ -263,7 +266,8 @@ export class Traversal {
           const mark = writer.mark()
           isOpen = writer.key(key)
           this.lastKey = key
-          if (isOpen && !this.other(value, depth + 1, next, text)) writer.absent(mark, false)
+          if (isOpen && typeof value === "boolean") writer.literal(value)
+          else if (isOpen && !this.value(value, depth + 1, next, text)) writer.absent(mark, false)
           key = this.lastKey
         }
       } else {

@@ -2,6 +2,7 @@
  * The one place that decides what an object shows. Formatters print what it shows and redactors see what it
  * shows, so nothing can be printed that a redactor could not reach.
  */
+
 import {
   causeBehind,
   contentOf,
@@ -13,6 +14,7 @@ import {
 } from "../seam/data.js"
 import { type Fields, isObject, REDACTED } from "./fields.js"
 import { Credential } from "./views/credentials.js"
+import { mayBeResult } from "./views/results.js"
 import { maySummarise, summaryOf } from "./views/summary.js"
 
 export * from "./fields.js"
@@ -41,7 +43,7 @@ export const isPlainObject = (value: Fields): boolean =>
   Object.getPrototypeOf(value) === Object.prototype &&
   !hasCustomView(value) &&
   // Some HTTP clients return literals.
-  !("headers" in value && summaryOf(value) !== undefined)
+  !(mayBeResult(value) && summaryOf(value) !== undefined)
 
 /** As `isPlainObject`, for any value, and for a caller that catches nothing. */
 export const isLiteral = (value: unknown): value is Fields => {

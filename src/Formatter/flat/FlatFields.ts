@@ -121,7 +121,8 @@ export class FlatFields {
     this.sources++
     try {
       for (const text in source) {
-        if (!Object.hasOwn(source, text)) continue
+        // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the test
+        if (!Object.prototype.hasOwnProperty.call(source, text)) continue
         key = rules.keyAfter(key, text)
         if (key.shown !== text) throw UNREADABLE
         const path = rules.path === undefined ? undefined : key.stepFrom(rules.path)
@@ -184,8 +185,12 @@ export class FlatFields {
     const { keys, owners, traversal, values } = this
     const { writer } = traversal
     for (let i = from; i < to; i++) {
-      const mark = writer.mark()
       const value = values[i]
+      if (typeof value === "string") {
+        writer.stringMember(keys[i], owners[i] === undefined ? value : traversal.redactor.rewrite(value))
+        continue
+      }
+      const mark = writer.mark()
       writer.key(keys[i])
       if (value === undefined) writer.rewind(mark)
       // Without an owner it has been copied.

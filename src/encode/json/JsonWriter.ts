@@ -215,8 +215,16 @@ export class JsonWriter implements Writer {
   }
 
   numberMember(key: Key, value: number): true {
-    this.key(key)
-    this.number(value)
+    const { at, bytes } = this
+    const { json } = key
+    if (json === undefined || at + json.length > this.end) {
+      this.key(key)
+      this.number(value)
+    } else {
+      const end = putNumber(bytes, putPacked(this.view, at, json), value)
+      bytes[end] = COMMA
+      this.at = end + 1
+    }
     return true
   }
 

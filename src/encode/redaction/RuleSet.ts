@@ -55,14 +55,16 @@ export class RuleSet {
   }
 
   private link(previous: Key, text: string): Key {
-    const key = this.key(text)
+    const key = this.keys.get(text) ?? this.newKey(text)
     if (text.length <= MAX_KEY_LENGTH) previous.next = key
     return key
   }
 
   key(text: string): Key {
-    const known = this.keys.get(text)
-    if (known !== undefined) return known
+    return this.keys.get(text) ?? this.newKey(text)
+  }
+
+  private newKey(text: string): Key {
     const edits = this.find?.(text)
     const key = new Key(text, this.hidingOf(text), edits === undefined ? text : applyEdits(text, edits))
     if (text.length > MAX_KEY_LENGTH) return key

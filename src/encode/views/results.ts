@@ -61,3 +61,7 @@ export const literalSummary = (self: Fields, summaryOf: Summarise): Fields | und
   if (typeof at(body, "dump") === "function") return response(self.statusCode, self.statusText, self.headers)
   return undefined
 }
+
+/** Rules out nearly every literal, at the cost of one look-up. */
+export const mayBeResult = (self: object): boolean =>
+  "headers" in self && ("xsrfCookieName" in self || "config" in self || "trailers" in self)
