@@ -11,6 +11,8 @@ export interface Retention extends Value<"Retention"> {
   readonly maxAgeMillis: number
   /** @internal */
   readonly maxBytes: number
+  /** @internal What to tell the user when a file with this policy is opened. */
+  readonly notice?: string
 }
 
 const bounded = (maxFiles: number, maxAgeMillis: number, maxBytes: number): Retention =>

@@ -38,6 +38,14 @@ export interface FileSettings extends Omit<FileOptions, "bufferSize" | "flushEve
 
 export const MAX_BUFFER = 1024 ** 3
 
+/** A URL is kept as text, which the interpreter turns into a path. */
+export const checkPath = (path: string | { readonly href: string }): string => {
+  if (typeof path === "string" || typeof path?.href !== "string") return Options.nonEmpty("Stream.file path", path)
+  return path.href.startsWith("file:")
+    ? path.href
+    : Options.reject("Stream.file path", path.href, "a path or a file: URL")
+}
+
 export const checkFileOptions = (options: FileOptions): FileSettings => {
   const flag = (name: "compress" | "shared" | "fsync"): boolean | undefined =>
     Options.optional(options?.[name], (value) => Options.boolean(`Stream.file ${name}`, value))

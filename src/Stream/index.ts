@@ -10,7 +10,7 @@ import { type Part, ready, scopedPart } from "../internal/part.js"
 import { append, combinators, expectKind } from "../internal/value.js"
 import type { Level } from "../Level.js"
 import type { Transformer } from "../Transformer/model.js"
-import { checkFileOptions, type FileOptions, MAX_BUFFER } from "./file.js"
+import { checkFileOptions, checkPath, type FileOptions, MAX_BUFFER } from "./file.js"
 import { fromDestination, type Sink, type Stream, type Write } from "./model.js"
 
 export type { Framing } from "../internal/framing.js"
@@ -51,10 +51,10 @@ export const console = (options: ConsoleOptions = {}): Stream => {
  * }).pipe(Stream.withFormat(Formatter.json()))
  * ```
  */
-export const file = (path: string, options: FileOptions = {}): Stream =>
+export const file = (path: string | { readonly href: string }, options: FileOptions = {}): Stream =>
   fromDestination({
     _tag: "File",
-    path: Options.nonEmpty("Stream.file path", path),
+    path: checkPath(path),
     settings: checkFileOptions(options)
   })
 

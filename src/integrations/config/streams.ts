@@ -2,6 +2,7 @@
 import * as Option from "effect/Option"
 import * as Formatter from "../../Formatter/index.js"
 import { LIMIT_KEYS } from "../../Formatter/model.js"
+import { makeValue } from "../../internal/value.js"
 import * as Level from "../../Level.js"
 import * as Retention from "../../Retention.js"
 import * as Rotation from "../../Rotation.js"
@@ -76,6 +77,8 @@ const rotationOf = (stream: Section): Rotation.Rotation | undefined => {
   return section.build(() => Rotation.byTime(period, options), "byTime")
 }
 
+const HOUR = 3_600_000
+
 /** A table, or for short a number of files or `"forever"`. */
 const retentionOf = (stream: Section): Retention.Retention | undefined => {
   const given = stream.raw("retention")
@@ -92,11 +95,18 @@ const retentionOf = (stream: Section): Retention.Retention | undefined => {
     value: A | undefined,
     make: (value: A) => Retention.Retention
   ): Retention.Retention => (value === undefined ? Retention.forever : section.build(() => make(value), key))
-  return Retention.all(
+  const age = section.raw("age")
+  // A bare number is milliseconds, and one this small was meant as days or hours.
+  const lacksUnit = typeof age === "number" && age >= 0 && age < HOUR
+  const retention = Retention.all(
     policy("files", section.get("files", NUMBER), Retention.files),
-    policy("age", durationOf(section, "age"), Retention.age),
+    policy("age", lacksUnit ? undefined : durationOf(section, "age"), Retention.age),
     policy("totalSize", section.get("totalSize", AMOUNT), Retention.totalSize)
   )
+  if (!lacksUnit) return retention
+  const { maxAgeMillis, maxBytes, maxFiles } = retention
+  const notice = `retention.age = ${age} has no unit, so no backup is deleted by age. Write a duration, such as age = "${age || 30} days"`
+  return makeValue("Retention", { maxAgeMillis, maxBytes, maxFiles, notice })
 }
 
 /** Never a number: JSON has no octal ones, and 440 would be read as 0o670. */

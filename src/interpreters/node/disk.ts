@@ -2,19 +2,20 @@ import * as fs from "node:fs"
 import { pipeline } from "node:stream/promises"
 import { promisify } from "node:util"
 import * as zlib from "node:zlib"
-import { type Disk, hasCode, type OpenMode } from "../../runtime/file/Disk.js"
+import { type Disk, hasCode, ignoreErrors, type OpenMode } from "../../runtime/file/Disk.js"
 import { locate } from "./locate.js"
 import { isDead, owner } from "./owner.js"
-import { denoMkdirSync } from "./permissions.js"
+import { denoMkdirSync, hasPermissionModel } from "./permissions.js"
 import { sleep } from "./sleep.js"
 
-const { O_APPEND, O_CREAT, O_EXCL, O_NONBLOCK = 0, O_RDONLY, O_TRUNC, O_WRONLY } = fs.constants
+const { O_APPEND, O_CREAT, O_DSYNC = 0, O_EXCL, O_NONBLOCK = 0, O_RDONLY, O_TRUNC, O_WRONLY } = fs.constants
 // Without O_NONBLOCK, opening a named pipe that nobody reads would hang.
 const APPEND = O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK
 const FLAGS: { readonly [M in OpenMode]: number } = {
   read: O_RDONLY,
   append: APPEND,
   create: APPEND | O_EXCL,
+  archive: APPEND | O_EXCL | (hasPermissionModel ? O_DSYNC : 0),
   truncate: APPEND | O_TRUNC
 }
 
@@ -41,7 +42,33 @@ const gzip = async (from: number, to: number): Promise<void> => {
     }
   )
   // The plain file is deleted next, so the archive has to be on the device.
-  await promisify(fs.fsync)(to)
+  try {
+    await promisify(fs.fsync)(to)
+  } catch (error) {
+    // Under the permission model it was opened so that each write waits for the device.
+    if (!hasPermissionModel || !hasCode(error, "ERR_ACCESS_DENIED")) throw error
+  }
+}
+
+/** The system's rename replaces its target, and a link never does. */
+const rename = (from: string, to: string): void => {
+  try {
+    fs.linkSync(from, to)
+  } catch (error) {
+    if (hasCode(error, "EEXIST", "ENOENT")) throw error
+    // FAT, many network and container mounts, and files of other users have no hard links.
+    if (fs.lstatSync(to, MAY_BE_MISSING) !== undefined) {
+      throw Object.assign(new Error(`EEXIST: file already exists, '${to}'`), { code: "EEXIST" })
+    }
+    fs.renameSync(from, to)
+    return
+  }
+  try {
+    fs.unlinkSync(from)
+  } catch (error) {
+    if (!hasCode(error, "ENOENT")) ignoreErrors(() => fs.unlinkSync(to))
+    throw error
+  }
 }
 
 export const nodeDisk: Disk = {
@@ -55,7 +82,7 @@ export const nodeDisk: Disk = {
   stat: (path) => fs.statSync(path, MAY_BE_MISSING),
   statOpen: (fd) => fs.fstatSync(fd),
   list: (folder) => fs.readdirSync(folder),
-  rename: (from, to) => fs.renameSync(from, to),
+  rename,
   remove: (path) => fs.unlinkSync(path),
   makeFolder: (path) => void (denoMkdirSync ?? fs.mkdirSync)(path, { recursive: true }),
   removeFolder: (path) => fs.rmdirSync(path),

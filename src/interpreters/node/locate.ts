@@ -1,5 +1,7 @@
 import { readlinkSync, realpathSync } from "node:fs"
+import { homedir } from "node:os"
 import { basename, dirname, join, resolve } from "node:path"
+import { fileURLToPath } from "node:url"
 import type { Location, Place } from "../../runtime/file/Disk.js"
 import { canReadPath } from "./permissions.js"
 
@@ -21,8 +23,13 @@ const realFolder = (folder: string): string =>
   attempt(realpathSync.native, folder) ??
   (dirname(folder) === folder ? folder : join(realFolder(dirname(folder)), basename(folder)))
 
+const expand = (given: string): string => {
+  if (/^file:\//i.test(given)) return fileURLToPath(given)
+  return /^~([\\/]|$)/.test(given) ? join(homedir(), given.slice(1)) : given
+}
+
 export const locate = (given: string): Location => {
-  const path = resolve(given)
+  const path = resolve(expand(given))
   let followed = path
   // One link at a time, to stop at /dev/stdout: images for containers link their log files to it.
   for (let links = 0; links < MAX_LINKS && !STANDARD.test(followed); links++) {

@@ -1,4 +1,5 @@
 /** Deno prompts for a missing permission, so the permission is queried before any access that is optional. */
+import process from "node:process"
 
 type Permission = { readonly name: "env"; readonly variable: string } | { readonly name: "read"; readonly path: string }
 
@@ -9,6 +10,9 @@ interface DenoGlobal {
 
 // The global exists on Deno alone.
 const deno = (globalThis as { readonly Deno?: DenoGlobal }).Deno
+
+/** Node's permission model refuses `fsync`, whatever was allowed. */
+export const hasPermissionModel = "permission" in process
 
 export const isDeno = deno !== undefined
 

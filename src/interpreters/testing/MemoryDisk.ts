@@ -23,8 +23,15 @@ const normalize = (path: string): string => {
 const folderOf = (path: string): string => normalize(path.slice(0, path.lastIndexOf("/") + 1))
 const nameOf = (path: string): string => path.slice(path.lastIndexOf("/") + 1)
 
-const infoOf = ({ ino, mtimeMs, size }: Node): FileInfo => ({ dev: 0, ino, size, mtimeMs, isFile: () => true })
-const FOLDER: FileInfo = { dev: 0, ino: 0, size: 0, mtimeMs: 0, isFile: () => false }
+const infoOf = ({ ino, mtimeMs, size }: Node): FileInfo => ({
+  dev: 0,
+  ino,
+  nlink: 1,
+  size,
+  mtimeMs,
+  isFile: () => true
+})
+const FOLDER: FileInfo = { dev: 0, ino: 0, nlink: 1, size: 0, mtimeMs: 0, isFile: () => false }
 
 export class MemoryDisk implements Disk {
   /** The code with which everything that changes the disk fails. */
@@ -36,9 +43,9 @@ export class MemoryDisk implements Disk {
 
   constructor(private readonly now: () => number) {}
 
-  /** All files by path, sorted. An archive is not compressed here, so it reads like the rest. */
+  /** All files but leases by path, sorted. An archive is not compressed here, so it reads like the rest. */
   contents(): ReadonlyMap<string, Uint8Array> {
-    const paths = [...this.files.keys()].sort()
+    const paths = [...this.files.keys()].filter((path) => !/(^|\/)\.[^/]*\.test\.lease$/.test(path)).sort()
     return new Map(paths.map((path) => [path, this.bytesOf(this.node(path))]))
   }
 
@@ -75,7 +82,8 @@ export class MemoryDisk implements Disk {
     if (mode !== "read") {
       this.throwIfFaulty("open")
       if (!this.folders.has(folderOf(path))) throw failure("ENOENT", `no such folder, '${folderOf(path)}'`)
-      if (this.files.has(path) && mode === "create") throw failure("EEXIST", `the file exists, '${path}'`)
+      if (this.files.has(path) && (mode === "create" || mode === "archive"))
+        throw failure("EEXIST", `the file exists, '${path}'`)
       if (!this.files.has(path)) {
         this.files.set(path, { ino: ++this.serial, bytes: new Uint8Array(0), size: 0, mtimeMs: this.now() })
       }
@@ -140,6 +148,7 @@ export class MemoryDisk implements Disk {
   rename(from: string, to: string): void {
     this.throwIfFaulty("rename")
     const node = this.node(from)
+    if (this.stat(to) !== undefined) throw failure("EEXIST", `the file exists, '${to}'`)
     this.files.delete(normalize(from))
     this.files.set(normalize(to), node)
   }

@@ -1,6 +1,7 @@
 /** The open file at a path, which others may move, delete, truncate or append to between two writes. */
 import { type Batch, sendUpTo } from "./Batch.js"
 import { type Disk, type FileInfo, hasCode, ignoreErrors, isSameFile, type OpenMode, type Place } from "./Disk.js"
+import type { Lease } from "./Lease.js"
 import { type Ending, tailRepair } from "./tail.js"
 
 export interface ActiveFileOptions {
@@ -12,9 +13,14 @@ export interface ActiveFileOptions {
   readonly preamble: Uint8Array | undefined
 }
 
+/** How often an open is tried again because another process changed the path meanwhile. */
+const MAX_REOPENS = 100
+
 export class ActiveFile {
   /** In bytes, as of this writer's last write or check. */
   size = 0
+  /** How many times a file was opened. */
+  opens = 0
   /** A device or a pipe has no size, and is never rotated. */
   isRegular = true
   private readonly path: string
@@ -23,11 +29,14 @@ export class ActiveFile {
   private entryBoundary = 0
   /** The file was last written to by someone else. */
   private needsTailCheck = false
+  /** The last write of this writer ended with an entry. */
+  private endedEntry = false
   private wrotePreamble = false
 
   constructor(
     private readonly disk: Disk,
-    private readonly options: ActiveFileOptions
+    private readonly options: ActiveFileOptions,
+    private readonly lease: Lease | undefined
   ) {
     this.path = `${options.place.folder}/${options.place.name}`
   }
@@ -52,11 +61,12 @@ export class ActiveFile {
       const info = disk.statOpen(fd)
       if (options.fsync && info.isFile()) disk.syncFolder(options.place.folder)
       this.open = { fd, info }
+      this.opens++
       this.isRegular = info.isFile()
       this.size = this.isRegular ? info.size : 0
       this.entryBoundary = 0
       this.needsTailCheck = true
-      this.wrotePreamble = false
+      this.endedEntry = this.wrotePreamble = false
       return info
     } catch (error) {
       ignoreErrors(() => disk.close(fd))
@@ -64,31 +74,73 @@ export class ActiveFile {
     }
   }
 
-  /** Makes sure that the path still leads to the open file. Returns its state if it was changed externally. */
-  refresh(): FileInfo | undefined {
-    const info = this.open && this.disk.stat(this.path)
-    if (info === undefined || this.open === undefined || !isSameFile(info, this.open.info)) return this.reopen("append")
-    if (!this.isRegular || info.size === this.size) return undefined
-    if (info.size < this.size) this.entryBoundary = 0
-    this.size = info.size
-    this.needsTailCheck = true
-    return info
+  /** The state of the open file, if the path still leads to it. */
+  current(): FileInfo | undefined {
+    const { disk, open } = this
+    if (open === undefined) return undefined
+    let info: FileInfo | undefined
+    try {
+      info = disk.stat(this.path)
+    } catch (error) {
+      // The path cannot be checked, as after dropping privileges. The open file is still good, unless it was deleted.
+      info = disk.statOpen(open.fd)
+      if (info.nlink === 0 && info.isFile()) throw error
+    }
+    return info !== undefined && isSameFile(info, open.info) ? info : undefined
   }
 
-  /** Terminates a partly written entry, so that the next one is not joined to it. */
-  repairTail(): void {
-    if (!this.needsTailCheck || !this.isRegular) return
-    let repair: Uint8Array
-    try {
-      repair = tailRepair(this.disk, this.path, this.options.ending, this.entryBoundary, this.size)
-    } catch (error) {
-      // In a file without read permission, a blank line is better than two joined lines.
-      if (!hasCode(error, "EACCES", "EPERM")) throw error
-      repair = new Uint8Array(this.options.ending === "length-prefix" ? [] : [0x0a])
+  /** Makes sure that the path still leads to the open file. Returns its state if it was changed externally. */
+  refresh(): FileInfo | undefined {
+    for (let reopens = 0; reopens < MAX_REOPENS; reopens++) {
+      if (this.open !== undefined && this.isRegular) this.lease?.renew(this.open.info.ino)
+      const info = this.current()
+      if (info === undefined) {
+        const opened = this.reopen("append")
+        if (this.lease === undefined) return opened
+      } else if (!this.isRegular || info.size === this.size) {
+        // Only now is it known that nobody else appended before the last write.
+        if (this.endedEntry) this.entryBoundary = this.size
+        return reopens === 0 ? undefined : info
+      } else {
+        if (info.size < this.size) this.entryBoundary = 0
+        this.size = info.size
+        this.needsTailCheck = true
+        this.endedEntry = false
+        return info
+      }
     }
+    throw new Error("the file is replaced as fast as it is opened")
+  }
+
+  /** Terminates a partly written entry, so that the next one is not joined to it. Returns false to be called again. */
+  repairTail(): boolean {
+    const { disk, open, options } = this
+    if (!this.needsTailCheck || !this.isRegular || open === undefined) return true
+    let repair: Uint8Array | undefined
+    try {
+      repair = tailRepair(disk, this.path, open.info, options.ending, this.entryBoundary, this.size)
+    } catch (error) {
+      if (!hasCode(error, "EACCES", "EPERM", "ENOENT")) throw error
+      // In a file without read permission, a blank line is better than two joined lines.
+      if (!hasCode(error, "ENOENT")) repair = new Uint8Array(options.ending === "length-prefix" ? [] : [0x0a])
+    }
+    if (repair === undefined || (repair.length > 0 && this.isGrowing(open.fd))) return false
+    if (repair.length === 0) this.entryBoundary = this.size
     this.writeAll(repair)
     this.needsTailCheck = false
-    this.entryBoundary = this.size
+    return true
+  }
+
+  /** A large write of another process shows a page at a time, which looks like a torn entry. */
+  private isGrowing(fd: number): boolean {
+    const { disk } = this
+    try {
+      // Changing a file's times waits for a write that is under way.
+      disk.setModified(fd, disk.statOpen(fd).mtimeMs)
+    } catch {
+      disk.sleep(5)
+    }
+    return disk.statOpen(fd).size !== this.size
   }
 
   private readonly put = (bytes: Uint8Array, offset: number, length: number): number => {
@@ -118,8 +170,9 @@ export class ActiveFile {
   send(batch: Batch, end: number, modified: number | undefined): void {
     const { disk, open } = this
     try {
+      this.endedEntry = false
       sendUpTo(batch, end, this.put)
-      this.entryBoundary = this.size
+      this.endedEntry = true
     } finally {
       if (open !== undefined && modified !== undefined) ignoreErrors(() => disk.setModified(open.fd, modified))
     }
@@ -130,5 +183,6 @@ export class ActiveFile {
     const { open } = this
     this.open = undefined
     if (open !== undefined) ignoreErrors(() => this.disk.close(open.fd))
+    this.lease?.release()
   }
 }

@@ -4,12 +4,14 @@
  */
 import type { Backups } from "./Backups.js"
 import { type Disk, type FileInfo, ignoreErrors, isSameFile, removeIfExists } from "./Disk.js"
+import { isAbandoned, leasedInodes } from "./Lease.js"
 
 export interface ArchiverOptions {
   readonly permissions: number
-  readonly shared: boolean
+  /** By the file system's clock. */
+  readonly now: () => number
   readonly fsync: boolean
-  /** Runs under the lock, if there is one. */
+  /** Runs under the lock. */
   readonly locked: <A>(action: () => A) => A
   readonly archived: () => void
   readonly warn: (cause: unknown) => void
@@ -40,20 +42,26 @@ export class Archiver {
     private readonly options: ArchiverOptions
   ) {}
 
-  /** Removes abandoned temporary files, and returns the inodes of the backups that are still being compressed. */
+  /** Removes abandoned temporary files and leases, and returns the inodes that are being compressed or written to. */
   removeStaleTempFiles(names = this.disk.list(this.backups.place.folder)): ReadonlySet<string> {
     const { disk } = this
     const prefix = `.${this.backups.place.name}.gz.`
-    const claimed = new Set<string>()
+    const claimed = new Set(leasedInodes(disk, this.backups.place, names, this.options.now()))
     for (const name of names) {
       const [, inode, owner] = (name.startsWith(prefix) && TEMP_NAME.exec(name.slice(prefix.length))) || []
       if (inode === undefined) continue
       const path = this.backups.pathOf(name)
-      const isLive = owner === disk.owner() ? inProgress.has(path) : this.options.shared && !disk.isDead(owner)
+      const isLive = owner === disk.owner() ? inProgress.has(path) : this.isAtWork(owner, path, inode, names)
       if (isLive) claimed.add(inode)
       else removeIfExists(disk, path)
     }
     return claimed
+  }
+
+  private isAtWork(owner: string, tempPath: string, inode: string, names: ReadonlyArray<string>): boolean {
+    const { backups, disk } = this
+    if (isAbandoned(disk, tempPath, owner, this.options.now())) return false
+    return backups.list(names).some((backup) => !backup.isCompressed && String(backups.info(backup)?.ino) === inode)
   }
 
   /** Compresses all plain backups. Never throws. */
@@ -74,6 +82,7 @@ export class Archiver {
 
   private claim(): Job | undefined {
     const { backups, disk } = this
+    backups.removeUnfinishedArchives()
     const names = disk.list(backups.place.folder)
     const claimed = this.removeStaleTempFiles(names)
     for (const backup of backups.list(names)) {
@@ -81,9 +90,9 @@ export class Archiver {
       const source = backups.info(backup)
       if (!source?.isFile() || claimed.has(String(source.ino))) continue
       const tempPath = backups.pathOf(`.${backups.place.name}.gz.${source.ino}.${disk.owner()}.tmp`)
-      const from = disk.open(backups.pathOf(backup.name), "read")
+      const from = backups.openToRead(backup.name)
       try {
-        return { source, from, to: disk.open(tempPath, "create", this.options.permissions), tempPath }
+        return { source, from, to: disk.open(tempPath, "archive", this.options.permissions), tempPath }
       } catch (error) {
         ignoreErrors(() => disk.close(from))
         throw error
@@ -115,17 +124,19 @@ export class Archiver {
 
   private commit({ tempPath, source, to }: Job): void {
     const { backups, disk } = this
-    const all = backups.list()
+    // Another writer took this one for dead.
+    if (disk.stat(tempPath) === undefined) return
+    const all = backups.removeUnfinishedArchives()
     const plain = all.find((backup) => {
       const info = backup.isCompressed ? undefined : backups.info(backup)
-      // A size that differs means that a writer without the lock has added to it; it is compressed again.
+      // A size that differs means that a writer without a lease has added to it; it is compressed again.
       return info !== undefined && isSameFile(info, source) && info.size === source.size
     })
     if (plain === undefined || all.some(({ name }) => name === `${plain.name}.gz`)) return
     ignoreErrors(() => disk.setModified(to, source.mtimeMs))
-    disk.rename(tempPath, backups.pathOf(`${plain.name}.gz`))
+    backups.rename([[tempPath.slice(backups.pathOf("").length), `${plain.name}.gz`]])
     if (this.options.fsync) disk.syncFolder(backups.place.folder)
-    disk.remove(backups.pathOf(plain.name))
+    backups.remove(plain.name)
     this.options.archived()
   }
 

@@ -1,7 +1,8 @@
 /** The backups beside one log file: carries out the plans. */
 import type { Retention } from "../../Retention.js"
-import { type Disk, type FileInfo, type Place, reading, removeIfExists } from "./Disk.js"
-import { type Backup, oldestFirst, parseBackup, periodStart } from "./names.js"
+import { type Disk, type FileInfo, isSameFile, type Place, reading, removeIfExists } from "./Disk.js"
+import type { Lock } from "./Lock.js"
+import { type Backup, oldestFirst, ownBackups, periodStart } from "./names.js"
 import type { Periods } from "./Periods.js"
 import { planRecovery, planRetention, planRotation, type Rename } from "./plan.js"
 
@@ -13,7 +14,8 @@ export class Backups {
   constructor(
     private readonly disk: Disk,
     readonly place: Place,
-    private readonly periods: Periods | undefined
+    private readonly periods: Periods | undefined,
+    private readonly lock: Lock
   ) {}
 
   pathOf(name: string): string {
@@ -25,13 +27,23 @@ export class Backups {
   }
 
   list(names = this.disk.list(this.place.folder)): ReadonlyArray<Backup> {
-    return names
-      .flatMap((name) => parseBackup(this.place.name, name) ?? [])
-      .filter((backup) => (backup.period === undefined) === (this.periods === undefined))
+    return ownBackups(this.place.name, names).filter(
+      (backup) => (backup.period === undefined) === (this.periods === undefined)
+    )
   }
 
-  private rename(renames: ReadonlyArray<Rename>): void {
-    for (const [from, to] of renames) this.disk.rename(this.pathOf(from), this.pathOf(to))
+  /** Needs the lock. */
+  rename(renames: ReadonlyArray<Rename>): void {
+    for (const [from, to] of renames) this.disk.rename(this.lock.fenced(from), this.lock.fenced(to))
+  }
+
+  /** Needs the lock, without which the name may have passed to another backup. */
+  openToRead(name: string): number {
+    return this.disk.open(this.lock.fenced(name), "read")
+  }
+
+  remove(name: string): void {
+    removeIfExists(this.disk, this.lock.isHeld ? this.lock.fenced(name) : this.pathOf(name))
   }
 
   /** Rotates the active file, and returns its new name. */
@@ -42,7 +54,7 @@ export class Backups {
   }
 
   removeAll(): void {
-    for (const { name } of this.list()) removeIfExists(this.disk, this.pathOf(name))
+    for (const { name } of this.list()) this.remove(name)
   }
 
   /** Repairs the backups after a crash during rotation or compression. */
@@ -50,14 +62,29 @@ export class Backups {
     this.rename(planRecovery(this.place.name, this.removeUnfinishedArchives()))
   }
 
+  /** A rename that was cut short leaves a file under two names. The active file keeps its own. */
+  private removeSecondNames(): ReadonlyArray<Backup> {
+    const seen = [this.disk.stat(this.pathOf(this.place.name))]
+    return this.list()
+      .toReversed()
+      .filter((backup) => {
+        const info = this.info(backup)
+        if (info === undefined || info.nlink < 2 || !info.isFile()) return true
+        const isSecond = seen.some((other) => other !== undefined && isSameFile(other, info))
+        if (isSecond) this.remove(backup.name)
+        else seen.push(info)
+        return !isSecond
+      })
+  }
+
   /** An archive beside its own plain file was never finished, and is removed to be made again. */
-  private removeUnfinishedArchives(): ReadonlyArray<Backup> {
-    const backups = this.list()
+  removeUnfinishedArchives(): ReadonlyArray<Backup> {
+    const backups = this.removeSecondNames()
     const names = new Set(backups.map(({ name }) => name))
     return backups.filter(({ isCompressed, name }) => {
       const plain = name.slice(0, -".gz".length)
       if (!isCompressed || !names.has(plain) || !this.isArchiveOf(name, plain)) return true
-      removeIfExists(this.disk, this.pathOf(name))
+      this.remove(name)
       return false
     })
   }
@@ -70,8 +97,8 @@ export class Backups {
     return original.length === start.length && start.every((byte, i) => byte === original[i])
   }
 
-  /** `newest` was just rotated. With `willCompress`, backups that are about to be compressed count as empty. */
-  prune(retention: Retention, now: number, willCompress: boolean, newest?: string): void {
+  /** `newest` was just rotated. With `willCompress`, backups that are about to be compressed count as empty. Returns whether any expired. */
+  prune(retention: Retention, now: number, willCompress: boolean, newest?: string): boolean {
     const horizon = this.periods?.horizon(now) ?? Infinity
     // A backup from the future was made before the clock was corrected, and must not outlive all later ones.
     const age = ({ name, period }: Backup): number =>
@@ -85,7 +112,8 @@ export class Backups {
     })
     for (const backup of expired) {
       // A folder with such a name is not a backup.
-      if (this.info(backup)?.isFile()) removeIfExists(this.disk, this.pathOf(backup.name))
+      if (this.info(backup)?.isFile()) this.remove(backup.name)
     }
+    return expired.length > 0
   }
 }

@@ -19,16 +19,21 @@ export interface Location extends Place {
 export interface FileInfo {
   readonly dev: number
   readonly ino: number
+  /** How many names the file has. */
+  readonly nlink: number
   readonly size: number
   readonly mtimeMs: number
   isFile(): boolean
 }
 
-/** All but `"read"` append, and make the file if it is missing. `"create"` fails if it is not. */
-export type OpenMode = "read" | "append" | "create" | "truncate"
+/**
+ * All but `"read"` append, and make the file if it is missing. `"create"` fails if it is not, and so does `"archive"`,
+ * which is for the target of `gzip`.
+ */
+export type OpenMode = "read" | "append" | "create" | "archive" | "truncate"
 
 export interface Disk {
-  /** Absolute, so that a later change of directory changes nothing. Never throws. */
+  /** Absolute, so that a later change of directory changes nothing. Throws for a URL that names no path. */
   locate(path: string): Location
   open(path: string, mode: OpenMode, permissions?: number): number
   /** Returns how many bytes were written, which may be fewer. */
@@ -41,6 +46,7 @@ export interface Disk {
   stat(path: string): FileInfo | undefined
   statOpen(fd: number): FileInfo
   list(folder: string): ReadonlyArray<string>
+  /** Fails with EEXIST rather than replace a file. A crash may leave the file under both names. */
   rename(from: string, to: string): void
   remove(path: string): void
   /** With its parents. */
@@ -86,14 +92,14 @@ export const removeIfExists = (disk: Disk, path: string): void => {
 export const reading = <A>(
   disk: Disk,
   path: string,
-  use: (read: (position: number, length: number) => Uint8Array) => A
+  use: (read: (position: number, length: number) => Uint8Array, fd: number) => A
 ): A => {
   const fd = disk.open(path, "read")
   try {
     return use((position, length) => {
       const bytes = new Uint8Array(length)
       return bytes.subarray(0, disk.read(fd, bytes, position))
-    })
+    }, fd)
   } finally {
     ignoreErrors(() => disk.close(fd))
   }

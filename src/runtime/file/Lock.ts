@@ -2,9 +2,12 @@
  * A lock between processes and threads: a folder in which each contender makes a token, and then holds the lock if
  * it finds its own alone. Clearing a dead holder's token by name cannot take the lock from a live one, as removing a
  * single lock file can. Tokens sort by age, and the oldest contender keeps its place, so nobody starves.
+ *
+ * A holder can be paused between any check and the call that follows it, and lose the lock meanwhile. So it renames and
+ * deletes by paths that lead through a fence: a folder among the tokens, which whoever takes over has to remove first.
  */
 import type { Time } from "../../internal/contracts.js"
-import { type Disk, hasCode, ignoreErrors, removeIfExists } from "./Disk.js"
+import { type Disk, hasCode, ignoreErrors } from "./Disk.js"
 
 /** A token that stays unchanged for this long is cleared, even if its owner cannot be shown dead. */
 const STALE_MILLIS = 5000
@@ -13,6 +16,7 @@ const MAX_PAUSE_MILLIS = 20
 
 export class Lock {
   private token: string | undefined = undefined
+  private fence: string | undefined = undefined
   private attempts = 0
 
   constructor(
@@ -31,9 +35,32 @@ export class Lock {
     }
   }
 
-  /** Throws if the holder was paused for so long that it was taken for dead. */
-  assertHeld(): void {
-    if (this.disk.stat(`${this.folder}/${this.token}`) === undefined) throw new Error("the lock was taken over")
+  /** Whether a process holds the lock, has used it for its writes, or died with it. */
+  get isInUse(): boolean {
+    return this.disk.stat(this.folder) !== undefined
+  }
+
+  /**
+   * A path to a file beside the lock that stops working when the lock is lost. Throws if that has happened. Where `..`
+   * is resolved without looking at the disk, as on Windows, that check is all there is.
+   */
+  fenced(name: string): string {
+    const { disk, folder, token } = this
+    if (token !== undefined && this.fence === undefined) {
+      this.fence = token.replace(/\.(?=[^.]*$)/, ".fence.")
+      disk.makeFolder(`${folder}/${this.fence}`)
+    }
+    if (disk.stat(`${folder}/${token}`) === undefined) throw new Error("the lock was taken over")
+    return `${folder}/${this.fence}/../../${name}`
+  }
+
+  /** By the file system's clock. Zero unless the lock is held. */
+  heldSince(): number {
+    return this.disk.stat(`${this.folder}/${this.token}`)?.mtimeMs ?? 0
+  }
+
+  get isHeld(): boolean {
+    return this.token !== undefined
   }
 
   /** Removes the folder, unless another process holds or awaits the lock. */
@@ -62,7 +89,7 @@ export class Lock {
       for (const token of others) {
         const first = seenAt.get(token) ?? waited
         seenAt.set(token, first)
-        if (waited - first >= STALE_MILLIS) removeIfExists(disk, `${this.folder}/${token}`)
+        if (waited - first >= STALE_MILLIS) this.clear(token)
       }
       if (others.some((token) => token < mine)) this.release()
       const pause = Math.min(0.1 + waited / 8, MAX_PAUSE_MILLIS) * (0.5 + Math.random())
@@ -97,13 +124,24 @@ export class Lock {
   private clearDead(tokens: ReadonlyArray<string>): void {
     for (const token of tokens) {
       const owner = token.slice(token.lastIndexOf(".") + 1)
-      if (owner === this.disk.owner() || this.disk.isDead(owner)) removeIfExists(this.disk, `${this.folder}/${token}`)
+      if (owner === this.disk.owner() || this.disk.isDead(owner)) this.clear(token)
+    }
+  }
+
+  private clear(token: string): void {
+    const path = `${this.folder}/${token}`
+    try {
+      if (token.includes(".fence.")) this.disk.removeFolder(path)
+      else this.disk.remove(path)
+    } catch (error) {
+      if (!hasCode(error, "ENOENT")) throw error
     }
   }
 
   private release(): void {
-    const { token } = this
-    this.token = undefined
-    if (token !== undefined) ignoreErrors(() => this.disk.remove(`${this.folder}/${token}`))
+    const { fence, token } = this
+    this.fence = this.token = undefined
+    if (fence !== undefined) ignoreErrors(() => this.clear(fence))
+    if (token !== undefined) ignoreErrors(() => this.clear(token))
   }
 }

@@ -6,9 +6,10 @@ import { ActiveFile, type ActiveFileOptions } from "./ActiveFile.js"
 import { Archiver } from "./Archiver.js"
 import { Backups } from "./Backups.js"
 import type { Batch, Target } from "./Batch.js"
-import { type Disk, type FileInfo, hasCode } from "./Disk.js"
+import { type Disk, type FileInfo, hasCode, ignoreErrors } from "./Disk.js"
+import { Lease } from "./Lease.js"
 import { Lock } from "./Lock.js"
-import { parseBackup } from "./names.js"
+import { ownBackups } from "./names.js"
 import { Periods } from "./Periods.js"
 
 export interface LogFileOptions extends ActiveFileOptions {
@@ -21,15 +22,23 @@ export interface LogFileOptions extends ActiveFileOptions {
   readonly warn: (what: string, cause: unknown) => void
 }
 
+const FULL = ["ENOSPC", "EDQUOT"]
+const FORBIDDEN = ["EACCES", "EPERM", "EROFS"]
+/** How often the end of the file is looked at again because another process was changing it. */
+const MAX_TAIL_CHECKS = 100
+
 export class LogFile implements Target {
   private readonly active: ActiveFile
   private readonly maxBytes: number
   private readonly periods: Periods | undefined
   private readonly backups: Backups
   private readonly archiver: Archiver
-  private readonly lock: Lock | undefined
+  /** Held for every change to the backups, and with `shared` for every write. */
+  private readonly lock: Lock
+  private readonly lease: Lease | undefined
   /** Maintenance tasks that failed last time. They are not reported again until they have succeeded. */
   private readonly failing = new Set<string>()
+  private isStarted = false
   private isExiting = false
 
   constructor(
@@ -37,13 +46,15 @@ export class LogFile implements Target {
     private readonly options: LogFileOptions
   ) {
     const { place, rotation } = options
-    this.active = new ActiveFile(disk, options)
+    this.lease = options.compress ? new Lease(disk, place, options.time) : undefined
+    this.active = new ActiveFile(disk, options, this.lease)
     this.maxBytes = rotation?.maxBytes ?? Infinity
     this.periods = rotation?._tag === "ByTime" ? new Periods(rotation.periodMillis, rotation.timeZone) : undefined
-    this.backups = new Backups(disk, place, this.periods)
-    this.lock = options.shared ? new Lock(disk, `${place.folder}/.${place.name}.lock`, options.time) : undefined
+    this.lock = new Lock(disk, `${place.folder}/.${place.name}.lock`, options.time)
+    this.backups = new Backups(disk, place, this.periods, this.lock)
     this.archiver = new Archiver(disk, this.backups, {
       ...options,
+      now: () => this.lock.heldSince(),
       locked: (action) => this.locked(action),
       archived: () => this.prune(),
       warn: (cause) => options.warn("compress a backup of", cause)
@@ -55,35 +66,62 @@ export class LogFile implements Target {
   }
 
   private locked<A>(action: () => A): A {
-    return this.lock === undefined || !this.active.isRegular ? action() : this.lock.hold(action)
+    if (this.lock.isHeld) return action()
+    try {
+      return this.lock.hold(action)
+    } finally {
+      if (!this.options.shared || this.isExiting) this.lock.cleanUp()
+    }
   }
 
-  /** Throws if the file cannot be opened. */
-  open(mode: "append" | "overwrite" | "mustNotExist"): void {
-    if (mode === "mustNotExist") this.assertNoBackups()
-    const info = this.active.reopen(mode === "append" ? "append" : mode === "overwrite" ? "truncate" : "create")
+  /** For what has to go on in a folder that is full or closed to this process, where no lock can be made. */
+  private lockedIfPossible<A>(action: () => A): A {
+    let hasBegun = false
     try {
-      this.resetPeriod(info)
-      this.locked(() => {
-        if (!this.rotates) return
-        if (mode === "overwrite") this.backups.removeAll()
-        this.tryMaintenance("mend the backups of", () => {
-          this.archiver.removeStaleTempFiles()
-          this.backups.recover()
-        })
-        this.prune()
+      return this.locked(() => {
+        hasBegun = true
+        return action()
       })
     } catch (error) {
-      this.release()
-      throw error
+      if (hasBegun || !hasCode(error, ...FULL, ...FORBIDDEN)) throw error
+      return action()
     }
+  }
+
+  /** Throws if the file cannot be opened. Changes nothing that exists. */
+  open(mustNotExist: boolean): void {
+    if (mustNotExist) this.assertNoBackups()
+    this.resetPeriod(this.active.reopen(mustNotExist ? "create" : "append"))
+  }
+
+  /** The configuration was accepted: empties the file if asked to, and mends, prunes and compresses the backups. */
+  start(overwrite: boolean): void {
+    this.isStarted = true
+    if (overwrite && this.active.isRegular) {
+      this.tryMaintenance("overwrite", () => {
+        this.resetPeriod(this.active.reopen("truncate"))
+        if (this.rotates) this.lockedIfPossible(() => this.backups.removeAll())
+      })
+    }
+    if (!this.rotates) return
+    this.mend()
+    this.prune()
     this.compress()
+  }
+
+  private mend(): void {
+    this.tryMaintenance("mend the backups of", () =>
+      this.lockedIfPossible(() => {
+        this.archiver.removeStaleTempFiles()
+        if (this.lock.isHeld) this.backups.recover()
+      })
+    )
   }
 
   private assertNoBackups(): void {
     const { folder, name } = this.options.place
     try {
-      const backup = this.disk.list(folder).find((other) => parseBackup(name, other) !== undefined)
+      const backup = ownBackups(name, this.disk.list(folder)).at(0)?.name
       if (backup !== undefined)
         throw Object.assign(new Error(`EEXIST: the backup ${backup} exists`), { code: "EEXIST" })
     } catch (error) {
@@ -98,31 +136,44 @@ export class LogFile implements Target {
   }
 
   write(batch: Batch): void {
-    let hasRotated = false
+    const { opens } = this.active
     try {
-      this.locked(() => {
-        for (let mayRotate = this.rotates; batch.first < batch.count; ) {
-          this.prepare(batch)
-          const upTo = mayRotate ? this.endOfFitting(batch) : batch.count
-          if (upTo > batch.first) this.active.send(batch, batch.ends[upTo - 1], this.periods?.latest)
-          if (upTo === batch.count) return
-          // If the file cannot be rotated, let it grow past its limit rather than lose records.
-          mayRotate = this.rotate(batch.times[upTo])
-          hasRotated ||= mayRotate
-        }
-      })
+      this.append(batch)
+    } catch (error) {
+      // No rotation comes while the disk is full, so retention cannot wait for one.
+      if (!hasCode(error, ...FULL) || !this.rotates || !this.prune()) throw error
+      this.append(batch)
     } finally {
-      if (hasRotated) this.compress()
-      if (this.isExiting) this.lock?.cleanUp()
+      if (this.isExiting) this.lease?.release()
+      // Whoever rotated the file, this writer may be the last to leave it.
+      else if (this.active.opens !== opens) this.compress()
+    }
+  }
+
+  private append(batch: Batch): void {
+    if (this.options.shared && this.active.isRegular) this.lockedIfPossible(() => this.appendAndRotate(batch))
+    else this.appendAndRotate(batch)
+  }
+
+  private appendAndRotate(batch: Batch): void {
+    for (let mayRotate = this.rotates; batch.first < batch.count; ) {
+      this.prepare(batch)
+      const upTo = mayRotate ? this.endOfFitting(batch) : batch.count
+      if (upTo > batch.first) this.active.send(batch, batch.ends[upTo - 1], this.periods?.latest)
+      if (upTo === batch.count) return
+      // If the file cannot be rotated, let it grow past its limit rather than lose records.
+      mayRotate = this.rotate(batch.times[upTo])
     }
   }
 
   private prepare(batch: Batch): void {
-    const changed = this.active.refresh()
-    if (changed !== undefined) this.resetPeriod(changed)
-    // The rest of a partly written entry is valid only directly after its start.
-    if (changed !== undefined) batch.rewind()
-    this.active.repairTail()
+    for (let checks = 0; checks < MAX_TAIL_CHECKS; checks++) {
+      const changed = this.active.refresh()
+      if (changed !== undefined) this.resetPeriod(changed)
+      // The rest of a partly written entry is valid only directly after its start.
+      if (changed !== undefined) batch.rewind()
+      if (this.active.repairTail()) break
+    }
     this.active.writePreamble()
   }
 
@@ -143,21 +194,29 @@ export class LogFile implements Target {
   }
 
   private rotate(time: number): boolean {
-    return this.tryMaintenance("rotate", () => {
-      this.lock?.assertHeld()
-      if (this.periods?.latest === undefined) this.periods?.add(this.options.time.now())
-      const name = this.backups.rotate()
-      this.periods?.markRotated(time)
-      this.active.close()
-      this.prune(name)
-    })
+    return this.tryMaintenance("rotate", () =>
+      this.locked(() => {
+        // Another writer came to the same decision, and was first.
+        if (this.active.current() === undefined) return
+        if (this.periods?.latest === undefined) this.periods?.add(this.options.time.now())
+        const name = this.backups.rotate()
+        this.periods?.markRotated(time)
+        this.active.close()
+        this.prune(name)
+      })
+    )
   }
 
-  private prune(newest?: string): void {
+  /** Returns whether any backup had expired. */
+  private prune(newest?: string): boolean {
     const { compress, retention, time } = this.options
-    this.tryMaintenance("delete old backups of", () =>
-      this.backups.prune(retention, time.now(), compress && !this.archiver.isFailing, newest)
-    )
+    let hasPruned = false
+    this.tryMaintenance("delete old backups of", () => {
+      hasPruned = this.lockedIfPossible(() =>
+        this.backups.prune(retention, time.now(), compress && !this.archiver.isFailing, newest)
+      )
+    })
+    return hasPruned
   }
 
   private compress(): void {
@@ -178,23 +237,27 @@ export class LogFile implements Target {
     }
   }
 
-  private release(): void {
-    this.active.close()
-    this.lock?.cleanUp()
-  }
-
   /** The process is about to end: leaves nothing but logs in the folder, and stays open for late writes. */
   exit(): void {
     this.isExiting = true
     this.archiver.stop()
-    this.lock?.cleanUp()
+    this.lease?.release()
+    this.lock.cleanUp()
   }
 
   /** Undefined unless backups are still being compressed. */
   close(): Promise<void> | undefined {
-    // Another process may have died in the middle of an archive.
-    if (this.options.shared) this.compress()
-    this.release()
-    return this.archiver.idle()?.then(() => this.lock?.cleanUp())
+    this.active.close()
+    if (!this.isStarted) return undefined
+    if (this.rotates) {
+      // Another process may have died in the middle of a rotation or an archive.
+      ignoreErrors(() => {
+        if (this.lock.isInUse) this.mend()
+        if (this.options.compress && this.backups.list().length > 0) this.compress()
+        else if (this.options.compress) this.archiver.removeStaleTempFiles()
+      })
+    }
+    this.lock.cleanUp()
+    return this.archiver.idle()?.then(() => this.lock.cleanUp())
   }
 }

@@ -40,6 +40,26 @@ export const parseBackup = (base: string, name: string): Backup | undefined => {
   return { name, period, index: Number(index ?? 0), isCompressed: gz !== undefined }
 }
 
+/** A number of up to three digits is not a date. */
+const MAX_SHORT_INDEX = 999
+const MAX_GAP = 10
+
+/**
+ * Without the files whose number is a year, a date or an id, such as `app.log.2025`. A long number is a backup's only
+ * if the numbering leads up to it, or ends with it.
+ */
+export const ownBackups = (base: string, names: ReadonlyArray<string>): ReadonlyArray<Backup> => {
+  const reached = new Map<string | undefined, number>()
+  return names
+    .flatMap((name) => parseBackup(base, name) ?? [])
+    .sort((a, b) => a.index - b.index)
+    .filter(({ index, period }) => {
+      const isOwn = index <= MAX_SHORT_INDEX || index === MAX_INDEX || index - (reached.get(period) ?? 0) <= MAX_GAP
+      if (isOwn) reached.set(period, index)
+      return isOwn
+    })
+}
+
 const HOURS_REPEATED = 2 * 3_600_000
 
 const byName = (a: Backup, b: Backup): number => {

@@ -1,5 +1,5 @@
 /** Repairs the end of a file whose writer stopped in the middle of an entry. */
-import { type Disk, reading } from "./Disk.js"
+import { type Disk, type FileInfo, isSameFile, reading } from "./Disk.js"
 
 /** What ends an entry, or how its length is given. */
 export type Ending = "\n" | "\r\n" | "length-prefix"
@@ -32,11 +32,19 @@ const framePadding = (read: Read, from: number, size: number): Uint8Array => {
 
 /**
  * The bytes to append so that the next entry is separate from the last. `from` is an offset at which an entry is known
- * to start.
+ * to start. Undefined if the path no longer leads to `file`.
  */
-export const tailRepair = (disk: Disk, path: string, ending: Ending, from: number, size: number): Uint8Array => {
+export const tailRepair = (
+  disk: Disk,
+  path: string,
+  file: FileInfo,
+  ending: Ending,
+  from: number,
+  size: number
+): Uint8Array | undefined => {
   if (size === 0) return NOTHING
-  return reading(disk, path, (read) => {
+  return reading(disk, path, (read, fd) => {
+    if (!isSameFile(disk.statOpen(fd), file)) return undefined
     if (ending === "length-prefix") return framePadding(read, from, size)
     const last = read(size - 1, 1)[0] ?? 0x0a
     if (last === 0x0a) return NOTHING

@@ -74,6 +74,7 @@ export class Configuration {
   ): Effect.Effect<void, unknown, unknown> {
     const openLocal = openSinks(this.streams)
     const local = new Set<AnyPart<unknown>>()
+    const opened: Array<Sink> = []
     const sinkOf = (running: RunningStream): AnyPart<Sink> => {
       const { destination } = running.stream
       const isLocal = destination._tag === "Console" || destination._tag === "File"
@@ -88,7 +89,10 @@ export class Configuration {
         const shipper = Effect.suspend(() => open(shipperContextOf(running)))
         return { _tag: "Scoped", acquire: Effect.map(shipper, (one) => new BatchSink(one, settings, running)) }
       }
-      const part = { _tag: "Scoped", acquire: openLocal(running) } as const
+      const part = {
+        _tag: "Scoped",
+        acquire: Effect.tap(openLocal(running), (sink) => Effect.sync(() => opened.unshift(sink)))
+      } as const
       local.add(part)
       return part
     }
@@ -105,6 +109,7 @@ export class Configuration {
     const parts = new Set(this.steps.flatMap((step) => step.needs))
     return Effect.onError(Effect.forEach(parts, acquire, { discard: true }), (cause) =>
       Effect.suspend(() => {
+        for (const sink of opened) sink.discard?.()
         failed?.(Cause.squash(cause))
         this.stopStarting()
         return Scope.close(this.scope, Exit.failCause(cause))
@@ -144,6 +149,7 @@ export class Configuration {
           const isComplete = steps.every((step) => step !== undefined)
           pipeline.compile(this.valueOf(sink), predicates, isComplete ? steps.flat() : undefined)
         }
+        this.valueOf(sink)?.accept?.()
         running.start(this.valueOf(sink), this.levels.choose(first.name, first))
       }
     }

@@ -37,6 +37,10 @@ export interface SinkContext {
  * No method throws or fails for an I/O error: failures go to the context's `report`.
  */
 export interface Sink {
+  /** The configuration was accepted. Until now the sink has changed nothing that existed. */
+  accept?(): void
+  /** The configuration was refused: takes back what opening made, without waiting for the Scope to close. */
+  discard?(): void
   write(record: LogRecord, line: string, counters: Counters): void
   /** Encodes straight into the sink's buffer. If it returns false it has done nothing, and `write` is used. Throws what the encoder throws. */
   encode?(record: LogRecord, encoder: RecordEncoder, counters: Counters): boolean

@@ -2,6 +2,7 @@
 
 import { frame, framed, roomFor } from "../../internal/framing.js"
 import type { Target } from "../file/Batch.js"
+import { hasCode } from "../file/Disk.js"
 import type { Cancel } from "../host/Host.js"
 import { messageOf } from "../host/Reporter.js"
 import { type Counters, countRecords } from "./Counters.js"
@@ -33,6 +34,8 @@ export class WriteBuffer {
   readonly records: FramedRecords
   /** An encoder or the target is at work in the buffer, and has called a getter or a handler that logs. */
   isBusy = false
+  /** The last write found a pipe full, which its reader will empty. */
+  isWaitingForReader = false
   private deferred: Array<() => void> = []
   private deferredSize = 0
   private bufferSize: number
@@ -48,7 +51,7 @@ export class WriteBuffer {
   constructor(
     private readonly target: Target & { exit?(): void },
     readonly settings: BufferSettings,
-    private readonly context: SinkContext
+    private readonly context: Pick<SinkContext, "announceLoss" | "host" | "report" | "stream">
   ) {
     this.records = new FramedRecords(settings.bufferSize)
     this.flushAt = this.bufferSize = settings.bufferSize
@@ -117,6 +120,7 @@ export class WriteBuffer {
     } finally {
       this.isBusy = false
     }
+    this.isWaitingForReader = failure !== undefined && this.state === "open" && hasCode(failure.cause, "EAGAIN")
     if (failure === undefined) this.succeeded()
     else this.failed(failure.cause)
     this.runDeferred()

@@ -3,30 +3,15 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { LogError } from "../../Errors.js"
 import { BoundedMap } from "../../internal/BoundedMap.js"
-import * as Retention from "../../Retention.js"
 import type { FileSettings } from "../../Stream/file.js"
-import type { Disk, Location } from "../file/Disk.js"
-import { LogFile } from "../file/LogFile.js"
-import { parseBackup } from "../file/names.js"
+import type { Disk } from "../file/Disk.js"
+import { ownBackups } from "../file/names.js"
 import { messageOf } from "../host/Reporter.js"
-import { BufferedSink } from "./BufferedSink.js"
 import { type ConsolePort, openConsole } from "./console.js"
+import { FileSink, type FileStream, FileWriter, signatureOf } from "./FileWriter.js"
 import type { OpenSinks, Sink, SinkContext } from "./Sink.js"
-import { preambleOf, WriteBuffer } from "./WriteBuffer.js"
 
-const BUFFER_SIZE = 8192
-const MAX_PENDING = 8 * 1024 * 1024
-const PERMISSIONS = 0o640
-const BACKUPS = 7
-
-interface FileStream {
-  readonly context: SinkContext
-  readonly path: string
-  readonly settings: FileSettings
-  readonly location: Location
-}
-
-const openError = ({ context, path }: FileStream, why: string, cause?: unknown): LogError =>
+const openError = ({ context, path }: Pick<FileStream, "context" | "path">, why: string, cause?: unknown): LogError =>
   new LogError({ stage: "open", stream: context.name, path, cause, message: `Cannot open ${path}: ${why}` })
 
 /** Each option from the stream that gives it. Throws if two give different ones. */
@@ -46,78 +31,106 @@ const mergeSettings = (first: FileStream, sharers: ReadonlyArray<FileStream>): F
 const checkBackupNames = (stream: FileStream, all: ReadonlyArray<FileStream>): void => {
   const { folder, name } = stream.location.real
   for (const { location, path, settings } of all) {
-    if (settings.rotation !== undefined && location.real.folder === folder && parseBackup(location.real.name, name)) {
+    if (
+      settings.rotation !== undefined &&
+      location.real.folder === folder &&
+      ownBackups(location.real.name, [name]).length > 0
+    ) {
       throw openError(stream, `that is the name of a backup of ${path}`)
     }
   }
 }
 
-/** Throws. `isReopened` is for a path that this runtime has written to, which its mode must not erase or refuse. */
-const openFile = (
+/** The open writers of this thread, by path. Streams whose options differ have one each. */
+const writersByDisk = new WeakMap<Disk, Map<string, ReadonlyArray<FileWriter>>>()
+
+const keyOf = ({ location: { real } }: FileStream): string => `${real.folder}/${real.name}`
+
+const locateStream = (
   disk: Disk,
-  stream: FileStream,
-  settings: FileSettings,
-  isReopened: boolean
-): { readonly file: LogFile; readonly buffer: WriteBuffer } => {
-  const { context, location, path } = stream
-  const { framing } = context.stream
-  const { lineEnd = "\n" } = context.formatter
-  const file = new LogFile(disk, {
-    // Rotating a link would rename the link and leave its file.
-    place: settings.rotation === undefined ? location : location.followed,
-    rotation: settings.rotation,
-    retention: settings.retention ?? Retention.files(BACKUPS),
-    compress: settings.compress ?? false,
-    shared: settings.shared ?? false,
-    fsync: settings.fsync ?? false,
-    permissions: settings.permissions ?? PERMISSIONS,
-    preamble: preambleOf(context),
-    ending: framing === "length-prefix" ? "length-prefix" : framing === "newline" ? lineEnd : "\n",
-    time: context.host.time,
-    warn: (what, cause) =>
-      context.report({ stage: "rotate", path, cause, message: `Cannot ${what} ${path} (${messageOf(cause)})` })
-  })
-  file.open(isReopened ? "append" : (settings.mode ?? "append"))
-  const { bufferSize = BUFFER_SIZE, flushEvery, maxPending = MAX_PENDING } = settings
-  return { file, buffer: new WriteBuffer(file, { bufferSize, flushEvery, maxPending, label: path, path }, context) }
+  context: SinkContext,
+  path: string,
+  settings: FileSettings
+): FileStream | LogError => {
+  try {
+    if (/[\\/]\.{0,2}$/.test(path)) {
+      throw Object.assign(new Error("EISDIR: the path names a folder; add a file name"), { code: "EISDIR" })
+    }
+    return { context, path, settings, location: disk.locate(path) }
+  } catch (cause) {
+    return openError({ context, path }, messageOf(cause), cause)
+  }
 }
 
 /** One for each runtime. */
 export const localSinks = (consolePort: ConsolePort, disk: Disk): OpenSinks => {
+  /** The paths that this runtime has written to, which a mode must not erase or refuse. */
   const opened = new BoundedMap<string, true>(1024)
-  return (contexts) => {
-    const files = contexts.flatMap((context): Array<FileStream> => {
-      const { destination } = context.stream
-      if (destination._tag !== "File") return []
-      const { path, settings } = destination
-      return [{ context, path, settings, location: disk.locate(path) }]
-    })
-    const buffers = new Map<string, WriteBuffer>()
-    const keyOf = ({ location: { real } }: FileStream): string => `${real.folder}/${real.name}`
+  const writers = writersByDisk.get(disk) ?? new Map<string, ReadonlyArray<FileWriter>>()
+  writersByDisk.set(disk, writers)
 
-    const bufferOf = (stream: FileStream): Effect.Effect<WriteBuffer, LogError, Scope.Scope> => {
+  /** Throws if the file cannot be opened. `release` may be called more than once. */
+  const join = (stream: FileStream, settings: FileSettings) => {
+    const { context, path } = stream
+    const key = keyOf(stream)
+    const onPath = (): ReadonlyArray<FileWriter> => writers.get(key) ?? []
+    const signature = signatureOf(stream, settings)
+    const known = onPath().find((writer) => writer.signature === signature)
+    const writer = known ?? new FileWriter(disk, stream, settings, settings.mode === "mustNotExist" && !opened.get(key))
+    if (known === undefined) writers.set(key, [...onPath(), writer])
+    else known.join(context)
+    let state: "opened" | "accepted" | "released" = "opened"
+    const accept = (): void => {
+      if (state !== "opened") return
+      state = "accepted"
+      const isInUse = opened.get(key) ?? onPath().some(({ isStarted }) => isStarted)
+      opened.set(key, true)
+      writer.start(settings.mode === "overwrite" && !isInUse)
+      const notice = settings.retention?.notice
+      if (notice !== undefined) context.report({ stage: "config", path, message: `${path}: ${notice}` })
+    }
+    const release = (): Promise<void> | undefined => {
+      if (state === "released") return undefined
+      state = "released"
+      if (!writer.leave(context)) return undefined
+      const others = onPath().filter((other) => other !== writer)
+      if (others.length === 0) writers.delete(key)
+      else writers.set(key, others)
+      return writer.close()
+    }
+    return { buffer: writer.buffer, accept, release }
+  }
+
+  return (contexts) => {
+    const located = new Map<SinkContext, FileStream | LogError>()
+    for (const context of contexts) {
+      const { destination } = context.stream
+      if (destination._tag !== "File") continue
+      located.set(context, locateStream(disk, context, destination.path, destination.settings))
+    }
+    const files = [...located.values()].flatMap((file) => (file instanceof LogError ? [] : [file]))
+    const joined = new Map<string, ReturnType<typeof join>>()
+
+    const useOf = (stream: FileStream): Effect.Effect<ReturnType<typeof join>, LogError, Scope.Scope> => {
       const key = keyOf(stream)
-      const known = buffers.get(key)
+      const known = joined.get(key)
       if (known !== undefined) return Effect.succeed(known)
       const open = Effect.try({
         try: () => {
           for (const file of files) checkBackupNames(file, files)
           const sharers = files.filter((other) => keyOf(other) === key)
-          const writer = openFile(disk, stream, mergeSettings(stream, sharers), opened.get(key) ?? false)
-          buffers.set(key, writer.buffer)
-          opened.set(key, true)
-          return writer
+          const use = join(stream, mergeSettings(stream, sharers))
+          joined.set(key, use)
+          return use
         },
         catch: (cause) => (cause instanceof LogError ? cause : openError(stream, messageOf(cause), cause))
       })
-      const acquired = Effect.acquireRelease(open, ({ buffer, file }) =>
+      return Effect.acquireRelease(open, ({ release }) =>
         Effect.suspend(() => {
-          buffer.end("closed")
-          const compressing = file.close()
+          const compressing = release()
           return compressing === undefined ? Effect.void : Effect.promise(() => compressing)
         })
       )
-      return Effect.map(acquired, ({ buffer }) => buffer)
     }
 
     return (context) =>
@@ -125,13 +138,18 @@ export const localSinks = (consolePort: ConsolePort, disk: Disk): OpenSinks => {
         const { destination } = context.stream
         if (destination._tag === "Console")
           return openConsole(consolePort, context, destination.to, destination.bufferSize)
+        const refusal = located.get(context)
+        if (refusal instanceof LogError) return Effect.fail(refusal)
         const [stream] = files.filter((file) => file.context === context)
         const { bufferSize = 0, flushEvery } = stream.settings
         // Opening /dev/stdout fails on a socket, and on a redirected file gives a second position in it.
         if (stream.location.standard !== undefined) {
           return openConsole(consolePort, context, stream.location.standard, bufferSize, flushEvery)
         }
-        return Effect.map(bufferOf(stream), (buffer) => new BufferedSink(context, buffer))
+        return Effect.map(
+          useOf(stream),
+          ({ accept, buffer, release }) => new FileSink(context, buffer, accept, release)
+        )
       })
   }
 }

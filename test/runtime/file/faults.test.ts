@@ -94,7 +94,7 @@ const COMMANDS = [
     command("a stranger appends", (_, { memory }) => append(memory, "logs/a", "?"))
   ),
   fc
-    .tuple(fc.nat(25), fc.constantFrom("ENOSPC", "EIO", "EACCES", "EMFILE", "short"), fc.constantFrom(1, 2, 5, 80))
+    .tuple(fc.nat(90), fc.constantFrom("ENOSPC", "EIO", "EACCES", "EMFILE", "short"), fc.constantFrom(1, 2, 5, 80))
     .map(([after, code, times]) =>
       command(`fail(${after}, ${code}, ${times})`, (_, world) => {
         world.plan = [...world.plan.slice(0, 3), ...Array(after), ...Array(times).fill(code)]
