@@ -4,11 +4,11 @@ import { closeSync, constants, openSync, readdirSync, readFileSync, utimesSync, 
 import { join } from "node:path"
 import { assert, describe, it } from "@effect/vitest"
 import { Retention, Rotation } from "logwright"
-import { nodeDisk } from "../../../src/interpreters/node/disk.js"
-import { nodeHost, nodeSinks } from "../../../src/interpreters/node/host.js"
-import { openLogging } from "../../../src/runtime/entry/open.js"
-import { allLines, fileLogger, numbers, program, writeAll } from "../../support/files.js"
-import { linesOf, projectRoot, readFolder, runNode, startNode, tempFolder } from "../../support/harness.js"
+import { nodeDisk } from "../../src/interpreters/node/disk.js"
+import { nodeHost, nodeSinks } from "../../src/interpreters/node/host.js"
+import { openLogging } from "../../src/runtime/entry/open.js"
+import { allLines, fileLogger, numbers, program, writeAll } from "../support/files.js"
+import { linesOf, projectRoot, readFolder, runNode, startNode, tempFolder } from "../support/harness.js"
 
 /** A program in which `action` runs just before the first call of `fs[name]` whose arguments pass `when`. */
 const before = (name, when, action) => `
