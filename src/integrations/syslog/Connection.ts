@@ -87,12 +87,22 @@ export const udp = ({ host, port }: Address, warn: (cause: unknown) => void): Co
     current = undefined
   }
   // Only a connected socket gets an error when nothing is listening.
-  const open = async (signal: AbortSignal): Promise<Datagrams> => {
-    const socket = createSocket(isIPv6(host) ? "udp6" : "udp4").unref()
+  const connectBy = async (type: "udp4" | "udp6", signal: AbortSignal): Promise<Datagrams> => {
+    const socket = createSocket(type).unref()
     current = socket
     socket.on("error", () => {}).connect(port, host)
     await once(socket, "connect", { signal })
     return socket.on("error", warn)
+  }
+  // A socket looks a name up in its own family only. IPv4 is first, as many servers listen on nothing else.
+  const open = async (signal: AbortSignal): Promise<Datagrams> => {
+    try {
+      return await connectBy(isIPv6(host) ? "udp6" : "udp4", signal)
+    } catch (error) {
+      if (isIP(host) || signal.aborted || current === undefined) throw error
+      await close()
+      return connectBy("udp6", signal).catch(() => Promise.reject(error))
+    }
   }
   return {
     send: async (outbox, signal) => {

@@ -1,5 +1,6 @@
 import { execFileSync, spawn } from "node:child_process"
 import { createSocket } from "node:dgram"
+import dns from "node:dns"
 import { once } from "node:events"
 import { existsSync, readFileSync, writeFileSync } from "node:fs"
 import { createServer } from "node:net"
@@ -10,7 +11,7 @@ import * as fc from "fast-check"
 import { InvalidOption, Logger, Transformer } from "logwright"
 import { NodeLogging } from "logwright/node"
 import { Syslog } from "logwright/syslog"
-import { onTestFinished } from "vitest"
+import { onTestFinished, vi } from "vitest"
 import { numbers } from "../../support/files.js"
 import { fieldsOf, text } from "../../support/formats.js"
 import { countsOf, eventually, linesOf, reporting, tempFolder } from "../../support/harness.js"
@@ -103,6 +104,28 @@ it("a datagram that nobody takes is reported", async () => {
   await log.flush()
   await eventually(() => /may not have arrived.*ECONNREFUSED/.test(said()[0]))
   await log.close()
+})
+
+it("UDP reaches a name that has only an IPv6 address", async () => {
+  const { lookup } = dns
+  const resolver = vi.spyOn(dns, "lookup").mockImplementation((name, family, done) => {
+    if (name !== "six.test") lookup(name, family, done)
+    else if (family === 6) process.nextTick(done, null, "::1", 6)
+    else process.nextTick(done, Object.assign(new Error("getaddrinfo ENOTFOUND"), { code: "ENOTFOUND" }))
+  })
+  const socket = createSocket("udp6")
+  onTestFinished(() => {
+    resolver.mockRestore()
+    socket.close()
+  })
+  await once(socket.bind(0, "::1"), "listening")
+  const arrived = once(socket, "message")
+  const { logger, said } = reporting(Syslog.stream({ host: "six.test", port: socket.address().port, protocol: "udp" }))
+  const log = NodeLogging.open(logger)
+  log.info("over IPv6")
+  await log.close()
+  assert.deepEqual(said(), [])
+  assert.match(String((await arrived)[0]), /over IPv6$/)
 })
 
 const rsyslogd = findProgram("rsyslogd")
