@@ -10,7 +10,7 @@ import * as Options from "../internal/options.js"
 import type { LogRecord } from "../Record.js"
 import type { DurationInput } from "../seam/data.js"
 import { fromDestination, type Stream } from "./model.js"
-import type { BatchSettings, Shipper, ShipperContext } from "./shipper.js"
+import type { BatchSettings, Disabled, Shipper, ShipperContext } from "./shipper.js"
 
 export interface BatchOptions {
   /** The most records in a batch. 512 by default. */
@@ -76,7 +76,7 @@ export const checkBatchOptions = (owner: string, options: BatchOptions): BatchSe
 export const fromShipper = <Item>(
   label: string,
   settings: BatchSettings,
-  open: (context: ShipperContext) => Effect.Effect<Shipper<Item>, LogError, Scope.Scope>
+  open: (context: ShipperContext) => Effect.Effect<Shipper<Item> | Disabled, LogError, Scope.Scope>
 ): Stream => fromDestination({ _tag: "Batched", label, settings: Object.freeze(settings), open })
 
 /** `lines[i]` is the text of `records[i]`. The signal is aborted when the send has timed out or is given up. */

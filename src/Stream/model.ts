@@ -10,7 +10,7 @@ import type { Level } from "../Level.js"
 import type { LogRecord } from "../Record.js"
 import type { Transformer } from "../Transformer/model.js"
 import type { FileSettings } from "./file.js"
-import type { BatchSettings, Shipper, ShipperContext } from "./shipper.js"
+import type { BatchSettings, Disabled, Shipper, ShipperContext } from "./shipper.js"
 
 /**
  * Takes a record after the transformers, with its formatted text. It is called during the log call, so values that
@@ -38,7 +38,7 @@ export type Destination<E, R> =
       /** The stream's name, unless it is given one. */
       readonly label: string
       readonly settings: BatchSettings
-      readonly open: (context: ShipperContext) => Effect.Effect<Shipper<unknown>, LogError, Scope.Scope>
+      readonly open: (context: ShipperContext) => Effect.Effect<Shipper<unknown> | Disabled, LogError, Scope.Scope>
     }
 
 /** A description of where records go and in what form. Only a runtime opens it. */

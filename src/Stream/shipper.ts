@@ -49,6 +49,11 @@ export interface Shipper<Item> {
   send(items: ReadonlyArray<Item>, signal: AbortSignal): Effect.Effect<unknown, unknown>
 }
 
+/** Stands in for the shipper of a stream that the environment has turned off, or left with nowhere to send. */
+export interface Disabled {
+  readonly countsAs: "filtered" | "dropped"
+}
+
 /** A failed send, with details that control the retry. */
 export class SendFailure {
   constructor(

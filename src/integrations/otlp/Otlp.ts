@@ -1,19 +1,18 @@
-/** Ships records to an OpenTelemetry collector, as OTLP/HTTP with JSON. */
+/** Ships records to an OpenTelemetry collector, as OTLP/HTTP with JSON or protobuf. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { LogError } from "../../Errors.js"
 import { printRecord } from "../../encode/record.js"
 import * as Formatter from "../../Formatter/index.js"
-import { utf8Length } from "../../internal/escape.js"
 import * as Options from "../../internal/options.js"
-import { messageOf } from "../../runtime/host/Reporter.js"
 import { BATCH_KEYS, type BatchOptions, checkBatchOptions, fromShipper } from "../../Stream/batched.js"
 import { type Stream, withFormat } from "../../Stream/index.js"
-import type { Shipper } from "../../Stream/shipper.js"
+import type { Disabled, Shipper } from "../../Stream/shipper.js"
 import { FetchHttpClient, HttpClient } from "../../seam/httpClient.js"
 import { type EndpointOptions, endpointOf } from "./endpoint.js"
-import { exportRequest, type Item, logRecord } from "./payload.js"
+import { json } from "./json.js"
+import { type Encoding, exportRequest, type Item, logRecord } from "./payload.js"
 import { poster } from "./post.js"
+import { protobuf } from "./protobuf.js"
 
 export interface OtlpOptions extends EndpointOptions, BatchOptions {}
 
@@ -43,28 +42,26 @@ const ambientClient: Effect.Effect<HttpClient.HttpClient> = /* @__PURE__ */ Effe
  */
 export const stream = (options: OtlpOptions = {}): Stream => {
   const owner = "Otlp.stream"
-  Options.known(owner, options, ["url", "headers", "resource", "compression", ...BATCH_KEYS])
+  Options.known(owner, options, ["url", "headers", "resource", "compression", "protocol", ...BATCH_KEYS])
   const resolve = endpointOf(owner, options)
   const isTimeoutGiven = options.timeout !== undefined
   const batched = fromShipper("otlp", checkBatchOptions(owner, options), (context) =>
-    Effect.gen(function* () {
+    Effect.map(ambientClient, (client): Shipper<Item<unknown>> | Disabled => {
       const { formatter, warn } = context
-      const endpoint = yield* Effect.try({
-        try: () => resolve(context),
-        catch: (cause) => new LogError({ stage: "config", cause, message: messageOf(cause) })
-      })
-      const post = poster(yield* ambientClient, endpoint, warn)
-      const shipper: Shipper<Item> = {
+      const endpoint = resolve(context)
+      if ("countsAs" in endpoint) return endpoint
+      const encoding: Encoding<unknown> = endpoint.protocol === "http/protobuf" ? protobuf : json
+      const post = poster(client, endpoint, encoding.contentType, warn)
+      return {
         mayLog: false,
         timeout: isTimeoutGiven ? undefined : endpoint.timeout,
         pack: (record, line) => {
           const printed = printRecord(record, formatter.limits.maxDepth, formatter.limits.maxSize)
-          const json = logRecord(printed, formatter === UNFORMATTED ? undefined : line)
-          return { item: { scope: printed.logger, json }, bytes: utf8Length(json) + printed.logger.length }
+          const encoded = encoding.record(logRecord(printed, formatter === UNFORMATTED ? undefined : line))
+          return { item: { scope: printed.logger, encoded }, bytes: encoding.sizeOf(encoded) + printed.logger.length }
         },
-        send: (items) => post(exportRequest(endpoint.resource, items), items.length)
+        send: (items) => post(exportRequest(encoding, endpoint.resource, items), items.length)
       }
-      return shipper
     })
   )
   return withFormat(batched, UNFORMATTED)

@@ -4,7 +4,8 @@ import { type DataObject, printValue } from "../../encode/record.js"
 import { DEFAULT_LIMITS } from "../../encode/rules.js"
 import { isObject } from "../../encode/view.js"
 import * as Options from "../../internal/options.js"
-import type { ShipperContext } from "../../Stream/shipper.js"
+import { messageOf } from "../../runtime/host/Reporter.js"
+import type { Disabled, ShipperContext } from "../../Stream/shipper.js"
 
 export interface EndpointOptions {
   /**
@@ -18,15 +19,16 @@ export interface EndpointOptions {
   readonly resource?: { readonly [name: string]: unknown } | undefined
   /** By default as `OTEL_EXPORTER_OTLP_COMPRESSION` says, else `"none"`. */
   readonly compression?: "gzip" | "none" | undefined
+  /** By default as `OTEL_EXPORTER_OTLP_PROTOCOL` says, else `"http/json"`. */
+  readonly protocol?: "http/json" | "http/protobuf" | undefined
 }
-
-type HeaderList = ReadonlyArray<readonly [string, string]>
 
 export interface Endpoint {
   readonly url: URL
   readonly headers: { readonly [name: string]: string }
   readonly resource: DataObject
   readonly isCompressed: boolean
+  readonly protocol: "http/json" | "http/protobuf"
   /** Milliseconds, if a variable gives them. */
   readonly timeout: number | undefined
 }
@@ -61,21 +63,29 @@ const decoded = (text: string): string => {
 }
 
 /** `a=1,b=two%20words` */
-const pairs = (variable: string, text: string | undefined): HeaderList =>
-  (text ?? "")
-    .split(",")
-    .filter((pair) => pair.trim() !== "")
-    .map((pair) => {
-      const equals = pair.indexOf("=")
-      if (equals < 0) Options.reject(variable, HIDDEN, "a list such as name=value,other=value")
-      return [decoded(pair.slice(0, equals)), decoded(pair.slice(equals + 1))]
-    })
+const entries = (text: string | undefined): ReadonlyArray<string> =>
+  (text ?? "").split(",").filter((entry) => entry.trim() !== "")
+
+const pair = (variable: string, entry: string): readonly [string, string] => {
+  const equals = entry.indexOf("=")
+  const name = decoded(entry.slice(0, Math.max(equals, 0)))
+  if (name === "") Options.reject(variable, HIDDEN, "a list such as name=value,other=value")
+  return [name, decoded(entry.slice(equals + 1))]
+}
+
+/** The general variable, and the one for logs, which beats it. */
+const both = (name: string): ReadonlyArray<string> => [`OTEL_EXPORTER_OTLP_${name}`, `OTEL_EXPORTER_OTLP_LOGS_${name}`]
+
+const EXPORTERS = /^(?:none|(?:(?:otlp|console|logging|otlp\/stdout)\s*(?:,\s*|$))+)$/
 
 const record = <A extends object>(option: string, value: A | undefined): Partial<A> =>
   value === undefined || isObject(value) ? (value ?? {}) : Options.reject(option, HIDDEN, "an object")
 
-/** Checks the options at once. What it returns reads the variables, and throws `InvalidOption` for a bad one. */
-export const endpointOf = (owner: string, options: EndpointOptions): ((context: ShipperContext) => Endpoint) => {
+/** Checks the options at once. What it returns reads the variables, and skips a malformed one with a notice. */
+export const endpointOf = (
+  owner: string,
+  options: EndpointOptions
+): ((context: ShipperContext) => Endpoint | Disabled) => {
   const url = Options.optional(options.url, (given) => checkUrl(`${owner} url`, given))
   if (url?.pathname === "/") url.pathname = "/v1/logs"
   const headers = Object.entries(record(`${owner} headers`, options.headers)).map(([name, value]) =>
@@ -86,44 +96,70 @@ export const endpointOf = (owner: string, options: EndpointOptions): ((context: 
   const compression = Options.optional(options.compression, (given) =>
     Options.oneOf(`${owner} compression`, given, ["gzip", "none"])
   )
+  const protocol = Options.optional(options.protocol, (given) =>
+    Options.oneOf(`${owner} protocol`, given, ["http/json", "http/protobuf"])
+  )
 
   return ({ env, loggerName, warn }) => {
     const read = (variable: string): string | undefined => env(variable)?.trim() || undefined
-    const both = (name: string): ReadonlyArray<string> => [
-      `OTEL_EXPORTER_OTLP_${name}`,
-      `OTEL_EXPORTER_OTLP_LOGS_${name}`
-    ]
-    /** As the specification has it, a value that is not understood is skipped with a warning. */
+    const choice = (variable: string, valid: RegExp, allowed: string): string | undefined => {
+      const value = read(variable)?.toLowerCase()
+      if (value === undefined || valid.test(value)) return value
+      warn("config", `Skipped ${variable}=${value}; it can be ${allowed}`)
+      return undefined
+    }
     const setting = (name: string, valid: RegExp, allowed: string): string | undefined =>
       both(name)
-        .map((variable) => {
-          const value = read(variable)?.toLowerCase()
-          if (value === undefined || valid.test(value)) return value
-          warn("config", `Skipped ${variable}=${value}; it can be ${allowed}`)
-          return undefined
-        })
+        .map((variable) => choice(variable, valid, allowed))
         .findLast((value) => value !== undefined)
-    const urlFromEnv = (): URL => {
-      const [general, own] = both("ENDPOINT")
-      const whole = read(own)
-      if (whole !== undefined) return checkUrl(own, whole)
-      const base = checkUrl(general, read(general) ?? "http://localhost:4318")
-      base.pathname = `${base.pathname.replace(/\/$/, "")}/v1/logs`
-      return base
+    const orNotice = <A>(outcome: string, parse: () => A): A | undefined => {
+      try {
+        return parse()
+      } catch (error) {
+        warn("config", `${outcome}. ${messageOf(error)}`)
+        return undefined
+      }
     }
-    setting("PROTOCOL", /^http\/(?:json|protobuf)$/, "http/json, which is what is sent")
+    const turnedOff = (by: string): Disabled => {
+      warn("config", `${by} turns the OTLP stream off; its records count as filtered`)
+      return { countsAs: "filtered" }
+    }
+    /** Records and credentials do not go to the default address in place of one that is mistyped. */
+    const urlFromEnv = (): URL | undefined => {
+      const [general, own] = both("ENDPOINT")
+      const [base, whole] = [read(general), read(own)]
+      const dropping = "The OTLP stream has no endpoint, and drops its records"
+      if (whole !== undefined) {
+        const exact = orNotice(base === undefined ? dropping : `Using ${general}`, () => checkUrl(own, whole))
+        if (exact !== undefined || base === undefined) return exact
+      }
+      const found = orNotice(dropping, () => checkUrl(general, base ?? "http://localhost:4318"))
+      if (found !== undefined) found.pathname = `${found.pathname.replace(/\/$/, "")}/v1/logs`
+      return found
+    }
+    const headersFromEnv = (variable: string): ReadonlyArray<readonly [string, string]> =>
+      entries(read(variable)).flatMap(
+        (entry) => orNotice("Skipped a header", () => [checkHeader(variable, ...pair(variable, entry))]) ?? []
+      )
+    // The specification has one malformed attribute discard them all.
+    const attributesFromEnv = (variable: string): ReadonlyArray<readonly [string, string]> =>
+      orNotice("Skipped the attributes", () => entries(read(variable)).map((entry) => pair(variable, entry))) ?? []
+
+    if (choice("OTEL_SDK_DISABLED", /^(?:true|false)$/, "true or false") === "true") {
+      return turnedOff("OTEL_SDK_DISABLED=true")
+    }
+    if (choice("OTEL_LOGS_EXPORTER", EXPORTERS, "otlp or none") === "none") return turnedOff("OTEL_LOGS_EXPORTER=none")
+    const target = url ?? urlFromEnv()
+    if (target === undefined) return { countsAs: "dropped" }
+    const chosen = protocol ?? setting("PROTOCOL", /^http\/(?:json|protobuf)$/, "http/json or http/protobuf")
     const service = read("OTEL_SERVICE_NAME")
     return {
-      url: url ?? urlFromEnv(),
-      headers: Object.fromEntries([
-        ...both("HEADERS").flatMap((variable) =>
-          pairs(variable, read(variable)).map(([name, value]) => checkHeader(variable, name, value))
-        ),
-        ...headers
-      ]),
+      url: target,
+      protocol: chosen === "http/protobuf" ? chosen : "http/json",
+      headers: Object.fromEntries([...both("HEADERS").flatMap(headersFromEnv), ...headers]),
       resource: {
         "service.name": loggerName === "default" ? "unknown_service" : loggerName,
-        ...Object.fromEntries(pairs("OTEL_RESOURCE_ATTRIBUTES", read("OTEL_RESOURCE_ATTRIBUTES"))),
+        ...Object.fromEntries(attributesFromEnv("OTEL_RESOURCE_ATTRIBUTES")),
         ...(service !== undefined && { "service.name": service }),
         ...resource
       },

@@ -3,44 +3,56 @@ import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { scrubber } from "../../encode/redaction/scrub.js"
 import { isObject, read } from "../../encode/view.js"
+import { asOwnTraffic } from "../../runtime/host/ownTraffic.js"
 import { SendFailure, type ShipperContext } from "../../Stream/shipper.js"
 import { currentTime } from "../../seam/effects.js"
 import {
-  FetchHttpClient,
+  executeWithFetch,
   type HttpClient,
   HttpClientRequest,
   type HttpClientResponse,
-  untraced
+  withoutLogs
 } from "../../seam/httpClient.js"
 import type { Endpoint } from "./endpoint.js"
+import { parsePartialSuccess } from "./json.js"
+import { readPartialSuccess, readStatusMessage } from "./protobuf.js"
 
 const RETRIED = [429, 502, 503, 504]
 /** Browsers let requests of this many bytes in all outlive their page. */
 const KEEPALIVE_BYTES = 64 * 1024
-const MAX_RESPONSE_LENGTH = 64 * 1024
+const MAX_RESPONSE_BYTES = 64 * 1024
 
-const gzip = async (text: string): Promise<Uint8Array> =>
-  new Uint8Array(await new Response(new Blob([text]).stream().pipeThrough(new CompressionStream("gzip"))).arrayBuffer())
+const gzip = async (bytes: Uint8Array<ArrayBuffer>): Promise<Uint8Array> =>
+  new Uint8Array(
+    await new Response(new Blob([bytes]).stream().pipeThrough(new CompressionStream("gzip"))).arrayBuffer()
+  )
 
-/** The start of the body, or as much of it as came. */
-const textOf = (response: HttpClientResponse): Effect.Effect<string> =>
+interface Answer {
+  readonly status: number
+  readonly headers: HttpClientResponse["headers"]
+  /** Its start, or as much of it as came. */
+  readonly body: Uint8Array
+}
+
+const answerOf = (response: HttpClientResponse): Effect.Effect<Answer> =>
   Effect.suspend(() => {
-    const utf8 = new TextDecoder()
-    let text = ""
+    const { headers, status } = response
+    let body = new Uint8Array(0)
+    let length = 0
     const keep = (chunk: Uint8Array): boolean => {
-      text += utf8.decode(chunk, { stream: true })
-      return text.length < MAX_RESPONSE_LENGTH
+      if (body.length === 0) body = new Uint8Array(MAX_RESPONSE_BYTES)
+      const part = chunk.subarray(0, body.length - length)
+      body.set(part, length)
+      length += part.length
+      return length < body.length
     }
-    return Effect.map(Effect.exit(Stream.runDrain(Stream.takeWhile(response.stream, keep))), () => text)
+    const drained = Effect.exit(Effect.suspend(() => Stream.runDrain(Stream.takeWhile(response.stream, keep))))
+    return Effect.map(drained, () => ({ status, headers, body: body.subarray(0, length) }))
   })
 
-const partialSuccess = (text: string): { readonly rejectedLogRecords?: unknown; readonly errorMessage?: unknown } => {
-  try {
-    return JSON.parse(text).partialSuccess ?? {}
-  } catch {
-    return {}
-  }
-}
+/** A proxy may answer in text whatever it was sent. An answer with no telling type is in the request's. */
+const isProtobuf = ({ headers }: Answer, sent: string): boolean =>
+  /protobuf/i.test(/protobuf|json|text\//i.test(headers["content-type"] ?? "") ? headers["content-type"] : sent)
 
 /** Seconds, or an HTTP date. */
 const parseRetryAfter = (header: string | undefined, now: number): number | undefined => {
@@ -58,8 +70,9 @@ const codeOf = (error: unknown, depth = 0): string | undefined => {
 export const poster = (
   client: HttpClient.HttpClient,
   { headers, isCompressed, url }: Endpoint,
+  contentType: string,
   warn: ShipperContext["warn"]
-): ((json: string, count: number) => Effect.Effect<void, SendFailure>) => {
+): ((payload: Uint8Array<ArrayBuffer>, count: number) => Effect.Effect<void, SendFailure>) => {
   const where = url.origin
   // A server may quote the request.
   const scrub = scrubber([
@@ -69,16 +82,18 @@ export const poster = (
   ])
   const scrubbed = (text: string): string => scrub(text).slice(0, 1024)
 
-  const checkResponse = (response: HttpClientResponse, count: number): Effect.Effect<void, SendFailure> =>
+  const checkAnswer = (answer: Answer, count: number): Effect.Effect<void, SendFailure> =>
     Effect.gen(function* () {
-      const { status } = response
-      const text = yield* textOf(response)
+      const { body, status } = answer
+      const isBinary = isProtobuf(answer, contentType)
+      const text = new TextDecoder().decode(body)
       if (status < 200 || status > 299) {
-        const retryAfter = parseRetryAfter(response.headers["retry-after"], (yield* currentTime).now())
-        const details = { isFinal: !RETRIED.includes(status), retryAfter, cause: scrubbed(text) }
+        const retryAfter = parseRetryAfter(answer.headers["retry-after"], (yield* currentTime).now())
+        const cause = scrubbed((isBinary ? readStatusMessage(body) : undefined) ?? text)
+        const details = { isFinal: !RETRIED.includes(status), retryAfter, cause }
         return yield* Effect.fail(new SendFailure(`${where} answered ${status}`, details))
       }
-      const { errorMessage, rejectedLogRecords } = partialSuccess(text)
+      const { errorMessage, rejectedLogRecords } = isBinary ? readPartialSuccess(body) : parsePartialSuccess(text)
       const cause = typeof errorMessage === "string" && errorMessage !== "" ? scrubbed(errorMessage) : undefined
       const rejected = Math.min(count, Math.floor(Number(rejectedLogRecords)))
       if (rejected > 0) {
@@ -88,26 +103,31 @@ export const poster = (
       if (cause !== undefined) warn("write", `${where} took a batch, with a warning`, cause)
     })
 
-  return (json, count) =>
-    Effect.gen(function* () {
-      const body = isCompressed ? yield* Effect.promise(() => gzip(json)) : new TextEncoder().encode(json)
+  const exchange = (body: Uint8Array): Effect.Effect<Answer, SendFailure> =>
+    asOwnTraffic((follow) => {
       const request = HttpClientRequest.post(url).pipe(
         HttpClientRequest.setHeaders({ ...headers, ...(isCompressed && { "content-encoding": "gzip" }) }),
-        HttpClientRequest.bodyUint8Array(body, "application/json")
+        HttpClientRequest.bodyUint8Array(body, contentType)
       )
+      const keepalive = body.length < KEEPALIVE_BYTES
       // A redirect would take the headers to another host, or turn the POST into a GET that seems to succeed.
-      const init: RequestInit = { redirect: "manual", keepalive: body.length < KEEPALIVE_BYTES }
-      yield* Effect.matchEffect(
-        untraced(Effect.provideService(client.execute(request), FetchHttpClient.RequestInit, init)),
-        {
-          onSuccess: (response) => checkResponse(response, count),
-          onFailure: (error) => {
-            // An application's own client may fail on a status; its error then has the response.
-            const response = read(error, "response") as HttpClientResponse | undefined
-            if (response !== undefined) return checkResponse(response, count)
-            return Effect.fail(new SendFailure(`no answer from ${where}: ${codeOf(error) ?? "the connection failed"}`))
-          }
-        }
+      const sent = executeWithFetch(client, request, (fetch, input, init) =>
+        follow(() => fetch(input, { keepalive, ...init, redirect: "manual" }))
       )
+      return Effect.matchEffect(sent, {
+        onSuccess: answerOf,
+        onFailure: (error) => {
+          // An application's own client may fail on a status; its error then has the response.
+          const response = (isObject(error) ? read(error, "response") : undefined) as HttpClientResponse | undefined
+          if (response !== undefined) return answerOf(response)
+          return Effect.fail(new SendFailure(`no answer from ${where}: ${codeOf(error) ?? "the connection failed"}`))
+        }
+      }).pipe(withoutLogs)
+    })
+
+  return (payload, count) =>
+    Effect.gen(function* () {
+      const body = isCompressed ? yield* Effect.promise(() => gzip(payload)) : payload
+      yield* checkAnswer(yield* exchange(body), count)
     })
 }

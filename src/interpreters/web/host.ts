@@ -50,6 +50,8 @@ const watchExit = (hooks: ExitHooks): Cancel => {
 
 export const webHost = (): Host => ({
   ...portableHost(),
+  // Only workerd, the runtime of Cloudflare Workers, has this global.
+  isRequestScoped: "WebSocketPair" in globalThis,
   timers: {
     after: (millis, run) => {
       const timer = setTimeout(run, Math.min(millis, MAX_DELAY))

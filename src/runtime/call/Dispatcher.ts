@@ -7,6 +7,7 @@ import type { Limiter } from "../../internal/limiter.js"
 import * as Level from "../../Level.js"
 import type { Annotations, LogRecord } from "../../Record.js"
 import type { ContextStore, Host } from "../host/Host.js"
+import { isOwnTraffic } from "../host/ownTraffic.js"
 import { kindOf } from "../host/Reporter.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
 import type { FlightRecorder } from "./FlightRecorder.js"
@@ -58,6 +59,7 @@ export class Dispatcher {
     const { logger, threshold } = route
     const recorder = context?.recorder
     if (rank < threshold && (threshold === OFF || !recorder?.wants(rank))) return unevaluated(msg)
+    if (isOwnTraffic()) return unevaluated(msg)
     const time = context === undefined ? this.time : context.time
     const own = logger.value.limiters
     if (own.length > 0 && !route.limiters.pass(own, rank, time)) return unevaluated(msg)

@@ -52,6 +52,8 @@ export interface Host {
   readonly activeOps: () => number | undefined
   /** Sees each record that a stream takes, after its transformers. */
   readonly observe?: ((stream: string, record: LogRecord) => void) | undefined
+  /** Timers and I/O belong to the request that started them, and end with it, as on Cloudflare Workers. */
+  readonly isRequestScoped?: boolean | undefined
   /** For tests: custom and batched streams are not set up, and discard what they get. */
   readonly offline?: boolean | undefined
 }

@@ -24,7 +24,7 @@ const synchronousContext = (): ContextStore => {
 }
 
 /** `AsyncLocalStorage` where the runtime has it, with no import that a bundler would trip over. */
-const contextStore = (): ContextStore => {
+export const contextStore = (): ContextStore => {
   const hooks = globalThis.process?.getBuiltinModule?.("async_hooks")
   const store = hooks && new hooks.AsyncLocalStorage<Annotations>()
   if (store === undefined) return synchronousContext()

@@ -11,7 +11,7 @@ import type { Cancel, Host } from "../host/Host.js"
 import { messageOf, type Report } from "../host/Reporter.js"
 import { allNow, startNow } from "../host/tasks.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
-import { BatchSink } from "../sinks/batch/BatchSink.js"
+import { batchSink } from "../sinks/batch/BatchSink.js"
 import { CustomSink } from "../sinks/CustomSink.js"
 import type { OpenSinks, Sink } from "../sinks/Sink.js"
 import type { RunningStream } from "./RunningStream.js"
@@ -87,7 +87,7 @@ export class Configuration {
       if (destination._tag === "Batched") {
         const { open, settings } = destination
         const shipper = Effect.suspend(() => open(shipperContextOf(running)))
-        return { _tag: "Scoped", acquire: Effect.map(shipper, (one) => new BatchSink(one, settings, running)) }
+        return { _tag: "Scoped", acquire: Effect.map(shipper, (one) => batchSink(one, settings, running)) }
       }
       const part = {
         _tag: "Scoped",

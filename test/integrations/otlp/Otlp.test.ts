@@ -1,3 +1,4 @@
+import { createServer } from "node:http"
 import { inspect } from "node:util"
 import { FetchHttpClient, HttpClient } from "@effect/platform"
 import { assert, describe, it } from "@effect/vitest"
@@ -9,9 +10,8 @@ import { Effect, Fiber, Layer, Redacted, Schedule, TestClock, TestContext, Trace
 import { Formatter, InvalidOption, Level, Log, Logger, Stream, Transformer } from "logwright"
 import { NodeLogging } from "logwright/node"
 import { Otlp } from "logwright/otlp"
-import { TestLogging } from "logwright/testing"
 import { countsOf, eventually, loggerOf, reporting, under } from "../../support/harness.js"
-import { otlpCollector } from "../../support/servers.js"
+import { listen, otlpCollector } from "../../support/servers.js"
 
 const run = (logger, body, options) =>
   Effect.runPromise(Effect.provide(under(logger, body, options), TestContext.TestContext))
@@ -103,6 +103,22 @@ describe("the payload", () => {
     assert.deepEqual(byKey(second.body.kvlistValue.values), { event: { stringValue: "an object" } })
   })
 
+  it("has exception attributes for an error that is passed as a field", async () => {
+    const { requests, url } = await otlpCollector()
+    const err = new RangeError("too far")
+    await run(loggerOf(Otlp.stream({ url })), function* () {
+      yield* Log.error("failed", { first: new Error("other"), err })
+      yield* Log.error({ reason: err }, "failed")
+      yield* Log.error({ error: err })
+      yield* Log.error("failed", { err: new Error("other") }, err)
+    })
+    assert.deepEqual(
+      requests[0].records.map(({ attributes }) => byKey(attributes)["exception.type"]?.stringValue),
+      Array(4).fill("RangeError")
+    )
+    assert.property(byKey(requests[0].records[0].attributes), "err")
+  })
+
   it("has the line as its body if the stream is given a format", async () => {
     const { bodies, url } = await otlpCollector()
     await run(
@@ -155,14 +171,70 @@ describe("variables", () => {
     assert.deepEqual([path, headers["x-team"], resource["service.name"].stringValue], ["/v1/logs", "c", "own"])
   })
 
-  it("that are wrong fail the Layer, which names the variable and not its value", async () => {
-    const env = { OTEL_EXPORTER_OTLP_ENDPOINT: (await otlpCollector()).origin, OTEL_EXPORTER_OTLP_HEADERS: "hunter2" }
-    const error = await Effect.runPromise(
-      Effect.flip(Effect.provide(Effect.void, TestLogging.layer(loggerOf(Otlp.stream()), { env })))
-    )
-    assert.match(error.message, /OTEL_EXPORTER_OTLP_HEADERS/)
-    assert.notInclude(inspect(error, { depth: 9 }), "hunter2")
+  it("that are malformed are skipped with a notice, which names the variable and not its value", async () => {
+    const { headers, path, resource, said } = await requestWith((origin) => ({
+      OTEL_EXPORTER_OTLP_ENDPOINT: origin,
+      OTEL_EXPORTER_OTLP_LOGS_ENDPOINT: "kim:hunter2@x",
+      OTEL_EXPORTER_OTLP_HEADERS: "hunter2,x-team=a,x-bad=hunter2%0A",
+      OTEL_RESOURCE_ATTRIBUTES: "team=a, hunter2",
+      OTEL_SDK_DISABLED: "1"
+    }))
+    assert.deepEqual([path, headers["x-team"], Object.keys(resource)], ["/v1/logs", "a", ["service.name"]])
+    for (const name of ["LOGS_ENDPOINT", "OTLP_HEADERS", "RESOURCE_ATTRIBUTES", "SDK_DISABLED"]) {
+      assert.include(said.join(), name)
+    }
+    assert.notInclude(said.join(), "hunter2")
   })
+
+  for (const [name, value, outcome] of [
+    ["OTEL_SDK_DISABLED", "TRUE", "filtered"],
+    ["OTEL_LOGS_EXPORTER", "none", "filtered"],
+    ["OTEL_EXPORTER_OTLP_ENDPOINT", "no url", "dropped"]
+  ]) {
+    it(`${name}=${value} sends nothing, with one notice, and counts records as ${outcome}`, async () => {
+      const { origin, requests } = await otlpCollector()
+      // Whatever the stream makes of the variables, a request can reach only this test's collector.
+      const client = Layer.provide(
+        FetchHttpClient.layer,
+        Layer.succeed(FetchHttpClient.Fetch, (_url, init) => fetch(origin, init))
+      )
+      const { logger, said } = reporting(Otlp.stream(outcome === "filtered" ? { url: origin } : {}))
+      const body = function* () {
+        yield* Effect.all([Log.info("a"), Log.info("b"), Log.flush])
+        return countsOf(yield* Log.stats)
+      }
+      const counts = await Effect.runPromise(Effect.provide(under(logger, body, { env: { [name]: value } }), client))
+      assert.deepEqual([counts, requests, said().length], [{ offered: 2, [outcome]: 2 }, [], 1])
+      assert.include(said()[0], name)
+    })
+  }
+})
+
+describe("an answer", () => {
+  for (const code of [200, 201, 202, 204, 205]) {
+    it(`of ${code} with no body is a success, and makes no record`, async () => {
+      const { bodies, url } = await otlpCollector(status(code))
+      const log = NodeLogging.open(Logger.withLevel(loggerOf(Otlp.stream({ url })), "Trace"))
+      log.info("a")
+      await log.flush()
+      await log.close()
+      assert.deepEqual([countsOf(log.stats()), bodies()], [{ offered: 1, written: 1 }, [["a"]]])
+    })
+  }
+
+  const binary = { "content-type": "application/x-protobuf" }
+  for (const [what, answer, outcome, cause] of [
+    ["a Status", status(400, binary, Buffer.from("\x08\x03\x12\x03bad")), "dropped", "bad"],
+    ["a proxy's text", status(403, { "content-type": "text/plain" }, "denied"), "dropped", "denied"],
+    ["a partial success with no type", status(200, {}, Buffer.from("\x0a\x02\x08\x01")), "dropped", undefined],
+    ["nonsense", status(200, binary, Buffer.alloc(99, 255)), "written", undefined]
+  ]) {
+    it(`to protobuf may be ${what}`, async () => {
+      const port = await listen(createServer((request, response) => request.resume().on("end", () => answer(response))))
+      const { counts, errors } = await ship({ url: `http://127.0.0.1:${port}`, protocol: "http/protobuf" }, "a")
+      assert.deepEqual([counts, errors[0]?.cause], [{ offered: 1, [outcome]: 1 }, cause])
+    })
+  }
 })
 
 describe("a collector that fails", () => {
@@ -245,4 +317,26 @@ it("the Layer's HttpClient is used, also one that fails on a status", async () =
   await log.close()
   assert.deepEqual([calls, requests.length, countsOf(log.stats())], [1, 1, { offered: 1, dropped: 1 }])
   assert.notProperty(requests[0].headers, "traceparent")
+})
+
+it("a provided client keeps its RequestInit, and what its fetch logs makes no record", async () => {
+  const duringRequest = (response) => {
+    log.info("the application's")
+    response.end()
+  }
+  const { bodies, requests, url } = await otlpCollector(duringRequest)
+  const talkative = async (input, init) => {
+    const response = await fetch(input, init)
+    log.info("fetched", init)
+    return response
+  }
+  const layer = FetchHttpClient.layer.pipe(
+    Layer.provide(Layer.succeed(FetchHttpClient.Fetch, talkative)),
+    Layer.provide(Layer.succeed(FetchHttpClient.RequestInit, { headers: { "x-mine": "1" } }))
+  )
+  const log = NodeLogging.open(loggerOf(Otlp.stream({ url })), { layer })
+  log.info("a")
+  await log.flush()
+  await log.close()
+  assert.deepEqual([bodies().flat(), requests[0].headers["x-mine"]], [["a", "the application's"], "1"])
 })

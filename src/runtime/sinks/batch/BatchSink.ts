@@ -1,18 +1,22 @@
 /** A batched stream: what is queued, when a batch is due, and how its records are counted. */
 import * as Effect from "effect/Effect"
 import type { LogRecord } from "../../../Record.js"
-import type { BatchSettings, Packed, SendFailure, Shipper } from "../../../Stream/shipper.js"
-import type { Cancel } from "../../host/Host.js"
+import type { BatchSettings, Disabled, Packed, SendFailure, Shipper } from "../../../Stream/shipper.js"
+import type { Cancel, Host } from "../../host/Host.js"
 import { kindOf, type Problem } from "../../host/Reporter.js"
 import { endsWithin, whenDone } from "../../host/tasks.js"
 import { type Counters, countRecords, UNCOUNTED } from "../Counters.js"
 import type { Sink, SinkContext } from "../Sink.js"
 import { Delivery } from "./Delivery.js"
 import { type Entry, Queue } from "./Queue.js"
+import { RequestTimers } from "./RequestTimers.js"
 import { attemptOf } from "./send.js"
 
 /** Of the queue's bound, so that it bounds the number of very short records too. */
 const LEAST_WEIGHT = 64
+
+/** How often a flush looks at the queue on a request-scoped host, in milliseconds. */
+const POLL_EVERY = 10
 
 interface InFlight {
   readonly entries: ReadonlyArray<Entry>
@@ -20,7 +24,16 @@ interface InFlight {
   readonly delivery: Delivery
 }
 
-export class BatchSink implements Sink {
+export const batchSink = (shipper: Shipper<unknown> | Disabled, settings: BatchSettings, context: SinkContext): Sink =>
+  "countsAs" in shipper
+    ? {
+        write: (_record, _line, counters) => counters.settle(shipper.countsAs),
+        flush: () => Effect.void,
+        exit: () => {}
+      }
+    : new BatchSink(shipper, settings, context)
+
+class BatchSink implements Sink {
   readonly drainTimeout: number
   private readonly queue = new Queue()
   private inFlight: InFlight | undefined = undefined
@@ -39,6 +52,9 @@ export class BatchSink implements Sink {
   private readonly reported = new Set<"overflow" | "retry">()
   private isSending = false
   private hasExited = false
+  private readonly host: Host
+  /** Only on a request-scoped host. */
+  private readonly requestTimers: RequestTimers | undefined
 
   constructor(
     private readonly shipper: Shipper<unknown>,
@@ -46,6 +62,9 @@ export class BatchSink implements Sink {
     private readonly context: SinkContext
   ) {
     this.drainTimeout = settings.drainTimeout
+    const { host } = context
+    this.requestTimers = host.isRequestScoped ? new RequestTimers(host) : undefined
+    this.host = this.requestTimers === undefined ? host : { ...host, timers: this.requestTimers }
   }
 
   write(record: LogRecord, line: string, counters: Counters): void {
@@ -111,7 +130,7 @@ export class BatchSink implements Sink {
 
   /** No send starts inside a log call. */
   private schedule(): void {
-    const { timers } = this.context.host
+    const { timers } = this.host
     const { flushEvery } = this.settings
     this.wantedUpTo = this.newest
     if (flushEvery === 0) this.dueUpTo = this.newest
@@ -129,11 +148,15 @@ export class BatchSink implements Sink {
     })
   }
 
-  /** A loop, as a send may end before it returns. */
-  private sendDue(): void {
+  /**
+   * A loop, as a send may end before it returns. On a request-scoped host a send dies with the request that started
+   * it, so while flushes wait, only one of them may start it: that keeps its request alive.
+   */
+  private sendDue(by?: "flush"): void {
     if (this.isSending) return
     this.isSending = true
-    while (this.inFlight === undefined && this.queue.oldest !== undefined) {
+    const mayStart = by === "flush" || this.requestTimers === undefined || this.waiting.length === 0
+    while (mayStart && this.inFlight === undefined && this.queue.oldest !== undefined) {
       if (this.queue.oldest.order > Math.max(this.dueUpTo, this.isFull ? this.wantedUpTo : 0)) break
       this.send(this.queue.take(this.settings.maxRecords, this.settings.maxBytes))
     }
@@ -153,7 +176,7 @@ export class BatchSink implements Sink {
     const { retry, timeout } = this.settings
     const items = entries.map(({ item }) => item)
     const limits = { retry, timeout: this.shipper.timeout ?? timeout }
-    const delivery = new Delivery(this.context.host, limits, {
+    const delivery = new Delivery(this.host, limits, {
       attempt: attemptOf(this.context.services, this.shipper, items),
       retrying: ({ details: { cause }, message }) =>
         this.reportOnce("retry", { stage: "write", cause, message: `could not send (${message}); it will try again` }),
@@ -196,22 +219,36 @@ export class BatchSink implements Sink {
     this.report(problem)
   }
 
-  private sendAll(done: () => void): void {
+  /** `patience` is how long the caller waits, in milliseconds. */
+  private sendAll(done: () => void, patience: number): void {
+    const { host } = this.context
+    const { requestTimers } = this
+    let isSent = false
     this.dueUpTo = this.newest
-    this.waiting.push({ upTo: this.newest, done })
-    this.sendDue()
+    this.waiting.push({ upTo: this.newest, done: requestTimers === undefined ? done : () => (isSent = true) })
+    this.sendDue("flush")
+    if (requestTimers === undefined) return
+    // Only a request's own timer is sure to run in that request.
+    const deadline = host.time.now() + patience
+    const poll = (): void => {
+      if (!isSent) requestTimers.runOverdue()
+      if (!isSent) this.sendDue("flush")
+      if (isSent) done()
+      else if (host.time.now() < deadline) host.timers.after(POLL_EVERY, poll)
+    }
+    poll()
   }
 
   flush(): Effect.Effect<void> {
     // From inside a send it would wait for itself.
     if (this.context.services.callbacks.isInsideSend) return Effect.void
-    const sent = whenDone((done) => this.sendAll(done))
+    const sent = whenDone((done) => this.sendAll(done, this.settings.flushTimeout))
     return Effect.asVoid(endsWithin(this.settings.flushTimeout, sent))
   }
 
   private sendAllNow(done: () => void): void {
     this.inFlight?.delivery.retryNow()
-    this.sendAll(done)
+    this.sendAll(done, this.drainTimeout)
   }
 
   drain(): Effect.Effect<void> {

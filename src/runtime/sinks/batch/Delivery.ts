@@ -47,8 +47,13 @@ export class Delivery {
       _tag: "Busy",
       stop: () => {
         stopTimer?.()
-        controller.abort()
-        stopSend?.()
+        for (const stop of [() => controller.abort(), stopSend]) {
+          try {
+            stop?.()
+          } catch {
+            // A request-scoped host refuses to abort what another request started.
+          }
+        }
       }
     }
     this.state = state
