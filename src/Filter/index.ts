@@ -6,6 +6,7 @@ import { type Data, printValue } from "../encode/record.js"
 import { DEFAULT_LIMITS } from "../encode/rules.js"
 import * as Options from "../internal/options.js"
 import { combineParts, type Part, ready, readyValue, scopedPart } from "../internal/part.js"
+import { catchRejection } from "../internal/thenable.js"
 import { type ErrorOf, expectKind, makeValue, type NeedsOf, type Value } from "../internal/value.js"
 import type { LogRecord } from "../Record.js"
 
@@ -31,16 +32,25 @@ const fromPart = <E, R>(label: string, part: Part<Predicate, E, R>): Filter<E, R
 const partOf = <E, R>(option: string, filter: Filter<E, R>): Part<Predicate, E, R> =>
   expectKind(option, "Filter", filter).part
 
+/** An async predicate counts as true, as any promise does. Its rejection is not to end the process. */
+const checkPredicate = (option: string, predicate: Predicate): Predicate => {
+  Options.callback(option, predicate)
+  return (record, stream) => {
+    const result = predicate(record, stream)
+    if (typeof result !== "boolean") catchRejection(result)
+    return result
+  }
+}
+
 /** Lets through the records for which the predicate holds. */
-export const keep = (predicate: Predicate): Filter =>
-  fromPart("keep", ready(Options.callback("Filter.keep", predicate)))
+export const keep = (predicate: Predicate): Filter => fromPart("keep", ready(checkPredicate("Filter.keep", predicate)))
 
 /** Stops the records for which the predicate holds. */
 export const drop = (predicate: Predicate): Filter => {
-  Options.callback("Filter.drop", predicate)
+  const holds = checkPredicate("Filter.drop", predicate)
   return fromPart(
     "drop",
-    ready<Predicate>((record, stream) => !predicate(record, stream))
+    ready<Predicate>((record, stream) => !holds(record, stream))
   )
 }
 

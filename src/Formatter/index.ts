@@ -1,7 +1,9 @@
 /** A Formatter renders a record as text. */
+
 import { dual } from "effect/Function"
 import { DEFAULT_LIMITS } from "../encode/rules.js"
 import * as Options from "../internal/options.js"
+import { catchRejection } from "../internal/thenable.js"
 import { expectKind, makeValue } from "../internal/value.js"
 import type { LogRecord } from "../Record.js"
 import type { Formatter } from "./model.js"
@@ -30,8 +32,9 @@ export const make = (render: (record: LogRecord) => string): Formatter => {
     limits: DEFAULT_LIMITS,
     render: (record: LogRecord): string => {
       const line: unknown = render(record)
-      if (typeof line !== "string") throw new TypeError(`a formatter must return a string, not ${typeof line}`)
-      return line
+      if (typeof line === "string") return line
+      catchRejection(line)
+      throw new TypeError(`a formatter must return a string, not ${typeof line}`)
     }
   })
 }

@@ -4,6 +4,7 @@ import { RuleSet } from "../encode/redaction/RuleSet.js"
 import type { Limits, Rules } from "../encode/rules.js"
 import { isObject } from "../encode/view.js"
 import { type Part, ready } from "../internal/part.js"
+import { catchRejection } from "../internal/thenable.js"
 import { makeValue, type Value } from "../internal/value.js"
 import * as Level from "../Level.js"
 import type { LogRecord } from "../Record.js"
@@ -71,7 +72,9 @@ export const runStages = (
       if (hasMore) history ??= new History()
       current = rewriteRecord(current, stage, limits, { history, isOpen: hasMore, isWhole: i + 1 < stages.length })
     }
-    if (!isRecord(current)) throw new TypeError("a transformer must return a record, such as { ...record, msg }")
+    if (isRecord(current)) continue
+    catchRejection(current)
+    throw new TypeError("a transformer must return a record, such as { ...record, msg }")
   }
   if (isOpen && history !== undefined) origins.set(current.metadata, { history })
   return current

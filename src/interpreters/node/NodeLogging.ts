@@ -7,12 +7,15 @@ import * as Options from "../../internal/options.js"
 import type { ErrorOf, NeedsOf } from "../../internal/value.js"
 import type { LoggerOf, Loggers } from "../../Logger.js"
 import { type Logging, startLogging } from "../../runtime/entry/layer.js"
-import { type Open, openLogging, type WithLayer } from "../../runtime/entry/open.js"
-import { checkLoggers } from "../../runtime/lifecycle/assemble.js"
+import { makeHandle } from "../../runtime/entry/makeHandle.js"
+import { type Open, openRuntime, type WithLayer } from "../../runtime/entry/open.js"
+import { checkLoggers, type LoggerList } from "../../runtime/lifecycle/assemble.js"
+import type { LogRuntime } from "../../runtime/lifecycle/LogRuntime.js"
 import { scopedLayer } from "../../seam/effects.js"
 import { runMainQuietly } from "../../seam/node.js"
 import { nodeHost, nodeSinks } from "./host.js"
-import { withFailureLogged } from "./mainFailure.js"
+import { logCrash, withFailureLogged } from "./mainFailure.js"
+import { addCrashLogger, type Watch } from "./process.js"
 
 /**
  * Opens the loggers' streams, takes over `Effect.log*`, and on any end of its Scope flushes and releases them.
@@ -30,25 +33,36 @@ import { withFailureLogged } from "./mainFailure.js"
  */
 export const layer = <const L extends Loggers<unknown, unknown>>(
   loggers: L
-): Layer.Layer<Logging, LogError | ErrorOf<LoggerOf<L>>, NeedsOf<LoggerOf<L>>> => {
-  const list = checkLoggers("NodeLogging.layer", loggers)
-  return scopedLayer(
-    Effect.suspend(() => startLogging<ErrorOf<LoggerOf<L>>, never>(list, nodeHost(false), nodeSinks()))
-  )
-}
+): Layer.Layer<Logging, LogError | ErrorOf<LoggerOf<L>>, NeedsOf<LoggerOf<L>>> =>
+  layerOf<ErrorOf<LoggerOf<L>>>(checkLoggers("NodeLogging.layer", loggers), {})
+
+const layerOf = <E>(loggers: LoggerList, watch: Watch): Layer.Layer<Logging, LogError | E> =>
+  scopedLayer(Effect.suspend(() => startLogging<E, never>(loggers, nodeHost(watch), nodeSinks())))
 
 /**
  * `NodeRuntime.runMain` with the loggers provided. That one prints a program's last failure outside every Layer, and
- * so unredacted; this one logs it through the first logger.
+ * so unredacted; this one logs it through the first logger, as it does an uncaught error or an unhandled rejection.
  */
 export const runMain = (program: Effect.Effect<unknown, unknown, Logging>, loggers: Loggers<unknown>): void => {
   if (!Effect.isEffect(program)) Options.reject("NodeLogging.runMain", program, "an Effect")
-  runMainQuietly(withFailureLogged(program, checkLoggers("NodeLogging.runMain", loggers), layer(loggers)))
+  const list = checkLoggers("NodeLogging.runMain", loggers)
+  let runtime: LogRuntime | undefined
+  // For good: a callback may throw before the streams are open, or after the program has ended.
+  addCrashLogger((msg, thrown) => logCrash(runtime, list, msg, thrown))
+  const opened = (logging: Logging): void => {
+    runtime = logging.runtime
+  }
+  runMainQuietly(withFailureLogged(program, list, layerOf(list, { signals: "main" }), opened))
 }
 
 export interface OpenOptions {
   /** Writes what is held back on SIGINT, SIGTERM and SIGHUP. The process still dies of the signal. Off by default. */
   readonly signals?: boolean | undefined
+  /**
+   * Logs an uncaught error or an unhandled rejection as Critical, drains the streams and exits with 1. If the
+   * application has a handler of its own, that decides whether to exit. Off by default.
+   */
+  readonly crashes?: boolean | undefined
 }
 
 /**
@@ -68,7 +82,15 @@ export const open: Open<OpenOptions> = (
   loggers: Loggers<unknown, unknown>,
   options: OpenOptions & WithLayer = {}
 ): Handle => {
-  const { layer, signals = false } = Options.known("NodeLogging.open", options, ["signals", "layer"])
-  const host = nodeHost(Options.boolean("NodeLogging.open signals", signals))
-  return openLogging(checkLoggers("NodeLogging.open", loggers), host, nodeSinks(), layer)
+  const known = Options.known("NodeLogging.open", options, ["signals", "crashes", "layer"])
+  const { layer, signals = false, crashes = false } = known
+  const list = checkLoggers("NodeLogging.open", loggers)
+  const host = nodeHost({
+    signals: Options.boolean("NodeLogging.open signals", signals),
+    logCrash: Options.boolean("NodeLogging.open crashes", crashes)
+      ? (msg, thrown) => logCrash(runtime, list, msg, thrown)
+      : undefined
+  })
+  const runtime: LogRuntime = openRuntime(list, host, nodeSinks(), layer)
+  return makeHandle(runtime)
 }

@@ -3,8 +3,8 @@ import { getEventListeners } from "node:events"
 import process from "node:process"
 import type { Cancel } from "../../runtime/host/Host.js"
 
-export const watchDenoExit = (exit: () => void, flush: () => void): Cancel => {
-  const isUncaught = (): boolean => process.listenerCount("uncaughtException") === 0
+export const watchDenoExit = (exit: () => void, flush: () => void, logsCrashes: () => boolean): Cancel => {
+  const isUncaught = (): boolean => !logsCrashes() && process.listenerCount("uncaughtException") === 0
   // A rejection gets here after all that could handle it; an error gets here first.
   const onMonitor = (_error: unknown, origin: string): void => {
     if (origin === "unhandledRejection" && isUncaught()) exit()

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks"
 import process from "node:process"
 import { clearImmediate, clearTimeout, setImmediate, setTimeout } from "node:timers"
+import { isMainThread } from "node:worker_threads"
 import { type Host, MAX_DELAY, type Timers } from "../../runtime/host/Host.js"
 import { portableHost } from "../../runtime/host/portable.js"
 import { localSinks } from "../../runtime/sinks/files.js"
@@ -8,7 +9,7 @@ import type { OpenSinks } from "../../runtime/sinks/Sink.js"
 import { nodeConsole, writeToStderr } from "./console.js"
 import { nodeDisk } from "./disk.js"
 import { canReadEnv } from "./permissions.js"
-import { watchProcess } from "./process.js"
+import { type Watch, watchProcess } from "./process.js"
 
 const timers: Timers = {
   after: (millis, run) => {
@@ -25,13 +26,14 @@ const timers: Timers = {
 /** Fresh for each runtime. */
 export const nodeSinks = (disk = nodeDisk): OpenSinks => localSinks(nodeConsole, disk)
 
-export const nodeHost = (signals: boolean): Host => ({
+export const nodeHost = (watch: Watch = {}): Host => ({
   ...portableHost(),
   timers,
   stderr: writeToStderr,
   env: (name) => (canReadEnv(name) ? process.env[name] : undefined),
   args: process.argv.slice(1),
-  watchExit: (hooks) => watchProcess(hooks, signals),
+  watchExit: (hooks) => watchProcess(hooks, watch),
+  mayEndUnannounced: !isMainThread,
   makeContext: () => new AsyncLocalStorage(),
   uptime: () => process.uptime() * 1000,
   heapUsed: () => process.memoryUsage().heapUsed,

@@ -1,4 +1,4 @@
-/** Logs how a main program failed. */
+/** Logs how a main program failed, or the process crashed. */
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type * as Layer from "effect/Layer"
@@ -9,7 +9,9 @@ import type { Logger } from "../../Logger.js"
 import { Caller, OFF } from "../../runtime/call/Routes.js"
 import { Logging } from "../../runtime/entry/layer.js"
 import { openLogging } from "../../runtime/entry/open.js"
+import { kindOf } from "../../runtime/host/Reporter.js"
 import type { LoggerList } from "../../runtime/lifecycle/assemble.js"
+import type { LogRuntime } from "../../runtime/lifecycle/LogRuntime.js"
 import { fromDestination } from "../../Stream/model.js"
 import { forkChild, isInterruptedOnly } from "../../seam/effects.js"
 import { nodeHost, nodeSinks } from "./host.js"
@@ -18,7 +20,7 @@ import { nodeHost, nodeSinks } from "./host.js"
 const logFailure = ({ runtime }: Logging, loggers: LoggerList, cause: unknown): void => {
   const caller = new Caller(runtime.routes, undefined, NO_ANNOTATIONS)
   const { threshold } = caller.current()
-  if (threshold === OFF) logToStderr(loggers, "The program failed:", cause)
+  if (threshold === OFF) logToStderr(loggers[0], "The program failed:", cause)
   runtime.calls.deliver(caller, {
     msg: "The program failed",
     metadata: [],
@@ -30,30 +32,59 @@ const logFailure = ({ runtime }: Logging, loggers: LoggerList, cause: unknown): 
   })
 }
 
+/** Skips the level and the limiters. If the logger is disabled, closed or not yet open, it goes to stderr. */
+export const logCrash = (runtime: LogRuntime | undefined, loggers: LoggerList, msg: string, thrown: unknown): void => {
+  const caller = runtime && new Caller(runtime.routes, undefined, NO_ANNOTATIONS)
+  if (runtime && caller && !runtime.calls.isClosed && caller.current().threshold !== OFF) {
+    runtime.calls.deliver(caller, {
+      msg,
+      metadata: [thrown],
+      level: "Critical",
+      logger: caller.loggerName,
+      timestamp: runtime.host.time.now(),
+      annotations: caller.annotations(runtime.calls.ambientAnnotations)
+    })
+    return
+  }
+  const logger = caller?.current().logger.value ?? loggers[0]
+  const transformers = [logger, ...logger.streams].flatMap((owner) => owner.transformers)
+  // A transformer that cannot run here may be the one that redacts.
+  const shown = transformers.every(({ part }) => part._tag === "Ready") ? thrown : kindOf(thrown)
+  logToStderr({ ...logger, transformers }, `${msg}:`, shown, "Critical")
+}
+
 /** When no stream is available, it goes to stderr, through those of the first logger's transformers that need no set-up. */
-const logToStderr = ([first]: LoggerList, msg: string, cause: unknown): void => {
+const logToStderr = (
+  first: Logger<unknown, unknown>,
+  msg: string,
+  cause: unknown,
+  level: Level.Level = "Error"
+): void => {
   const fallback: Logger<unknown, unknown> = makeValue("Logger", {
     ...first,
     level: "Error",
     enabled: true,
+    limiters: [],
     monitors: [],
     filters: [],
     transformers: first.transformers.filter(({ part }) => part._tag === "Ready"),
     streams: [fromDestination({ _tag: "Console", to: "stderr", bufferSize: 0 })]
   })
-  const log = openLogging([fallback], nodeHost(false), nodeSinks())
-  log.error(msg, cause)
+  const log = openLogging([fallback], nodeHost(), nodeSinks())
+  log.log(level, msg, cause)
   log.close()
 }
 
 export const withFailureLogged = (
   program: Effect.Effect<unknown, unknown, Logging>,
   loggers: LoggerList,
-  layer: Layer.Layer<Logging, unknown>
+  layer: Layer.Layer<Logging, unknown>,
+  opened: (logging: Logging) => void
 ): Effect.Effect<unknown, unknown> => {
   let isOpen = false
   return Effect.flatMap(Logging, (logging) => {
     isOpen = true
+    opened(logging)
     const logged = Effect.onError(program, (cause) =>
       Effect.sync(() => isInterruptedOnly(cause) || logFailure(logging, loggers, cause))
     )
@@ -63,7 +94,9 @@ export const withFailureLogged = (
   }).pipe(
     Effect.provide(layer),
     Effect.onError((cause) =>
-      Effect.sync(() => isOpen || isInterruptedOnly(cause) || logToStderr(loggers, "Logging could not start:", cause))
+      Effect.sync(
+        () => isOpen || isInterruptedOnly(cause) || logToStderr(loggers[0], "Logging could not start:", cause)
+      )
     )
   )
 }

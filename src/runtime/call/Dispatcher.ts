@@ -4,6 +4,7 @@ import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { UNREADABLE } from "../../encode/view.js"
 import type { Time } from "../../internal/contracts.js"
 import type { Limiter } from "../../internal/limiter.js"
+import { catchRejection } from "../../internal/thenable.js"
 import * as Level from "../../Level.js"
 import type { Annotations, LogRecord } from "../../Record.js"
 import type { ContextStore, Host } from "../host/Host.js"
@@ -33,6 +34,11 @@ const LEVELS = [...Level.all]
 
 /** What a call returns when it is stopped. */
 export const unevaluated = (msg: unknown): unknown => (typeof msg === "function" ? undefined : msg)
+
+const reportRejection = (logger: RunningLogger, result: unknown): void =>
+  catchRejection(result, (cause) =>
+    logger.report({ stage: "call", cause, message: `A lazy message rejected with ${kindOf(cause)}` })
+  )
 
 export class Dispatcher {
   isClosed = false
@@ -72,6 +78,7 @@ export class Dispatcher {
         result = undefined
         try {
           shown = result = msg()
+          if (typeof result === "object") reportRejection(logger, result)
         } catch (thrown) {
           shown = UNREADABLE
           logger.report({ stage: "call", cause: thrown, message: `A lazy message threw ${kindOf(thrown)}` })
@@ -143,6 +150,11 @@ export class Dispatcher {
     if (this.isClosed) return fn()
     this.context ??= this.host.makeContext()
     return this.context.run(mergeAnnotations(this.context.getStore() ?? NO_ANNOTATIONS, annotations), fn)
+  }
+
+  /** Those of the `withContext` that the running code is in. */
+  get ambientAnnotations(): Annotations {
+    return this.context?.getStore() ?? NO_ANNOTATIONS
   }
 
   get isCalling(): boolean {

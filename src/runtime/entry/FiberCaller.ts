@@ -5,6 +5,7 @@ import type * as Exit from "effect/Exit"
 import { UNREADABLE } from "../../encode/view.js"
 import type { Time } from "../../internal/contracts.js"
 import type { Limiter } from "../../internal/limiter.js"
+import { catchRejection } from "../../internal/thenable.js"
 import type { ProfilerOptions, Range } from "../../Profiler.js"
 import type { Annotations } from "../../Record.js"
 import { isInterruptedOnly } from "../../seam/effects.js"
@@ -70,7 +71,10 @@ export class FiberCaller {
     let result = unevaluated(msg)
     let shown = msg
     try {
-      if (typeof msg === "function") shown = result = msg()
+      if (typeof msg === "function") {
+        shown = result = msg()
+        catchRejection(result)
+      }
     } catch {
       shown = UNREADABLE
     }

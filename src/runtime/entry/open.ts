@@ -58,12 +58,12 @@ const servicesOf = (host: Host, layer: Layer.Layer<never, unknown>): Pick<Runtim
 }
 
 /** @internal */
-export const openLogging = (
+export const openRuntime = (
   loggers: LoggerList,
   host: Host,
   openSinks: OpenSinks,
   layer?: Layer.Layer<never, unknown>
-): Handle => {
+): LogRuntime => {
   if (layer !== undefined && !Layer.isLayer(layer)) reject("open layer", layer, "a Layer")
   const options = { openSinks, withLogging, makeMetric: Effect.runSync(currentMetrics) }
   const runtime = new LogRuntime(host, { ...options, ...(layer && servicesOf(host, layer)) })
@@ -77,8 +77,11 @@ export const openLogging = (
   // With the services provided, nothing more is needed.
   const opening = runtime.configure(loggers, { starter: inBackground, failed }) as Effect.Effect<void, unknown>
   const exit = Effect.runSyncExit(opening)
-  if (exit._tag === "Success") return makeHandle(runtime)
+  if (exit._tag === "Success") return runtime
   failed(Cause.squash(exit.cause))
   runtime.close()
   throw failure
 }
+
+/** @internal */
+export const openLogging = (...args: Parameters<typeof openRuntime>): Handle => makeHandle(openRuntime(...args))

@@ -44,6 +44,8 @@ export interface Host {
   readonly args: ReadonlyArray<string>
   /** Registers the hooks, until cancelled. */
   readonly watchExit: (hooks: ExitHooks) => Cancel
+  /** No hook may be called at the end, as in a worker thread that is terminated. */
+  readonly mayEndUnannounced?: boolean | undefined
   /** Called at the first `withContext`, since tracking a context slows every promise down. */
   readonly makeContext: () => ContextStore
   /** Milliseconds since the process started. */

@@ -22,17 +22,21 @@ export const whenDone = (start: (done: () => void) => unknown): Effect.Effect<vo
   return Effect.suspend(() => (isDone ? Effect.void : Effect.promise(() => ended)))
 }
 
-/** Runs the effect now, until it has to wait. The result waits for its end, and dies if it did. */
-export const startNow = (fork: Fork, effect: Effect.Effect<unknown>): Effect.Effect<void> => {
+/** As `startNow`, for a user's effect: it has to yield as usual, or one that polls would block the process. */
+export const startYielding = (fork: Fork, effect: Effect.Effect<unknown>): Effect.Effect<void> => {
   let result: Effect.Effect<unknown>
   const ended = whenDone((done) =>
-    fork(withoutYielding(effect), (exit) => {
+    fork(effect, (exit) => {
       result = exit
       done()
     })
   )
   return Effect.flatMap(ended, () => Effect.asVoid(result))
 }
+
+/** Runs the effect now, until it has to wait. The result waits for its end, and dies if it did. */
+export const startNow = (fork: Fork, effect: Effect.Effect<unknown>): Effect.Effect<void> =>
+  startYielding(fork, withoutYielding(effect))
 
 /** Runs the effects side by side. Each has done its synchronous part before any is waited for. */
 export const allNow = (effects: ReadonlyArray<Effect.Effect<unknown>>): Effect.Effect<void> =>

@@ -9,7 +9,7 @@ import type { ShipperContext } from "../../Stream/shipper.js"
 import type { LevelSources } from "../call/LevelSources.js"
 import type { Cancel, Host } from "../host/Host.js"
 import { messageOf, type Report } from "../host/Reporter.js"
-import { allNow, startNow } from "../host/tasks.js"
+import { allNow, startNow, startYielding } from "../host/tasks.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
 import { batchSink } from "../sinks/batch/BatchSink.js"
 import { CustomSink } from "../sinks/CustomSink.js"
@@ -213,7 +213,7 @@ export class Configuration {
   close(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> {
     const release = Effect.suspend(() => {
       this.stopStarting()
-      return Effect.exit(Scope.close(this.scope, exit))
+      return Effect.exit(startYielding(this.host.fork, Scope.close(this.scope, exit)))
     })
     const released = Effect.andThen(this.isActive ? this.drain(true) : Effect.void, release)
     const closing = Effect.map(released, reportFailure(this.loggers[0].report, "close", "A finaliser"))

@@ -11,7 +11,7 @@ import { Routes } from "../call/Routes.js"
 import { CallbackTracker, markAsSend } from "../host/CallbackTracker.js"
 import type { Cancel, Host } from "../host/Host.js"
 import { Reporter } from "../host/Reporter.js"
-import { startNow } from "../host/tasks.js"
+import { allNow, startNow, startYielding } from "../host/tasks.js"
 import type { Counters } from "../sinks/Counters.js"
 import { Metrics } from "../sinks/Metrics.js"
 import type { OpenSinks, SinkServices } from "../sinks/Sink.js"
@@ -34,9 +34,6 @@ export interface Background {
   readonly failed: (cause: unknown) => void
 }
 
-/** A stream that logs whenever it is drained would keep the process from ever ending. */
-const MAX_DRAINS = 8
-
 /** `flush`, `drain` and `close` start their work when they are called, and return the Effect that waits for it. */
 export class LogRuntime {
   readonly routes: Routes
@@ -56,7 +53,7 @@ export class LogRuntime {
   private closed: Effect.Effect<void> = Effect.void
   /** How many records had been offered when the last drain began. */
   private drainedAt = -1
-  private drains = 0
+  private lastDrain: Effect.Effect<void> = Effect.void
 
   constructor(
     readonly host: Host,
@@ -111,6 +108,7 @@ export class LogRuntime {
     const old = this.current
     this.applied = request
     this.current = next
+    this.drainedAt = -1
     this.routes.use(next.loggers)
     // The old files are written before this returns, and so before the first of the new records.
     const retired = old === undefined ? Effect.void : this.retire(old, Exit.void)
@@ -154,10 +152,15 @@ export class LogRuntime {
 
   private drain(): Effect.Effect<void> {
     const offered = this.counters().reduce((sum, counters) => sum + counters.offered, 0)
-    // A drain is itself work for the event loop, at whose end the process asks again.
-    if (this.calls.isClosed || offered === this.drainedAt || this.drains++ >= MAX_DRAINS) return this.closed
+    if (this.calls.isClosed) return this.closed
+    // A drain is itself work for the event loop, at whose end the process asks again. It may also still be running.
+    if (offered === this.drainedAt) return this.lastDrain
     this.drainedAt = offered
-    return startNow(this.host.fork, this.current?.drain(false) ?? Effect.void)
+    const drains = [...this.live]
+      .filter(({ isActive }) => isActive)
+      .map((active) => (active === this.current ? active.drain(false) : active.close(Exit.void)))
+    this.lastDrain = startNow(this.host.fork, allNow(drains))
+    return this.lastDrain
   }
 
   /** Plain code and no Effect: an exit listener cannot wait, and nothing that it schedules runs. */
@@ -172,7 +175,7 @@ export class LogRuntime {
     const shutDown = this.betweenCalls(() =>
       Effect.all([...this.live].filter(({ isActive }) => isActive).map((active) => this.retire(active, exit)))
     ).pipe(
-      Effect.andThen(this.options.release ?? Effect.void),
+      Effect.flatMap(() => startYielding(this.host.fork, this.options.release ?? Effect.void)),
       Effect.map(() => this.unwatch?.())
     )
     this.closed = startNow(this.host.fork, shutDown)

@@ -35,7 +35,8 @@ const optionsOf = ({ context }: FileStream, settings: FileSettings) => {
     permissions: settings.permissions ?? PERMISSIONS,
     preamble: preambleOf(context),
     ending: framing === "length-prefix" ? "length-prefix" : framing === "newline" ? lineEnd : "\n",
-    bufferSize: settings.bufferSize ?? BUFFER_SIZE,
+    bufferSize:
+      settings.bufferSize ?? (context.host.mayEndUnannounced && settings.flushEvery === undefined ? 0 : BUFFER_SIZE),
     flushEvery: settings.flushEvery,
     maxPending: settings.maxPending ?? MAX_PENDING
   } as const

@@ -1,9 +1,13 @@
 /** Standard output and error. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import type { RecordEncoder } from "../../encode/RecordEncoder.js"
+import type { LogRecord } from "../../Record.js"
 import { type Batch, sendUpTo } from "../file/Batch.js"
-import type { Host } from "../host/Host.js"
+import { type Host, MAX_DELAY } from "../host/Host.js"
+import { whenDone } from "../host/tasks.js"
 import { BufferedSink } from "./BufferedSink.js"
+import type { Counters } from "./Counters.js"
 import type { Sink, SinkContext } from "./Sink.js"
 import { preambleOf, WriteBuffer } from "./WriteBuffer.js"
 
@@ -12,16 +16,135 @@ export type Standard = "stdout" | "stderr"
 export interface ConsolePort {
   /** Called when a stream is opened. */
   prepare?(to: Standard): void
-  /** Waits until it can take some bytes, and returns how many. */
+  /** Waits until it can take some bytes, and returns how many. Throws `Stalled` if it stops waiting. */
   write(to: Standard, bytes: Uint8Array, offset: number, length: number): number
   isTerminal(to: Standard): boolean
+  /** Whether the running code was called by `write`, and so must not get back what it logs. */
+  isReentered?(): boolean
+  /** Whether a flush is to go on waiting for a stalled reader. */
+  mayKeepWaiting?(): boolean
 }
+
+export class Stalled extends Error {
+  constructor() {
+    super("nothing is reading it")
+  }
+}
+
+/** Bytes held for a stalled reader. */
+const MAX_HELD = 32 * 1024 * 1024
+const POLL_MILLIS = 20
+
+/** The buffer that met the stall goes first afterwards, since it may have written half a line. */
+const firstInLine: { [To in Standard]: WriteBuffer | undefined } = { stdout: undefined, stderr: undefined }
 
 /** As Node has it: `FORCE_COLOR` beats `NO_COLOR`. */
 export const wantsColor = (env: Host["env"], isTerminal: () => boolean): boolean => {
   const force = env("FORCE_COLOR")
   if (force !== undefined) return force !== "0" && force !== "false"
   return !env("NO_COLOR") && env("TERM") !== "dumb" && isTerminal()
+}
+
+const waitsForReader = ({ isBusy, records, settings }: WriteBuffer): boolean =>
+  !isBusy && records.count > 0 && settings.maxPending > 0
+
+/** Makes buffers for one output, which share its preamble. */
+const buffersFor = (
+  port: ConsolePort,
+  context: SinkContext,
+  label: Standard
+): ((bufferSize: number, flushEvery?: number) => WriteBuffer) => {
+  port.prepare?.(label)
+  const color = wantsColor(context.host.env, () => port.isTerminal(label))
+  const put = (bytes: Uint8Array, offset: number, length: number): number => port.write(label, bytes, offset, length)
+  let preamble = preambleOf(context)
+  return (bufferSize, flushEvery) => {
+    const settings = { bufferSize, flushEvery, maxPending: 0, label, wantsColor: color }
+    const write = (batch: Batch): void => {
+      try {
+        const first = firstInLine[label]
+        if (first !== undefined && first !== buffer) {
+          first.flush()
+          if (waitsForReader(first)) throw new Stalled()
+        }
+        firstInLine[label] = undefined
+        while (preamble?.length) preamble = preamble.subarray(put(preamble, 0, preamble.length))
+        sendUpTo(batch, batch.ends[batch.count - 1], put)
+      } catch (error) {
+        if (error instanceof Stalled) firstInLine[label] ??= buffer
+        // A pipe that was closed does not open again, so nothing is held back for it.
+        settings.maxPending = error instanceof Stalled ? MAX_HELD : 0
+        throw error
+      }
+    }
+    const buffer: WriteBuffer = new WriteBuffer({ write }, settings, context)
+    return buffer
+  }
+}
+
+class ConsoleSink implements Sink {
+  /** A reader may take any time, and the port says when to give up. */
+  readonly drainTimeout = MAX_DELAY
+  private readonly buffers: Array<WriteBuffer> = []
+  private readonly usual: BufferedSink
+  /** For what is logged from inside a write. Were it written after that write, it would be logged again, for ever. */
+  private reentrant: BufferedSink | undefined = undefined
+
+  constructor(
+    private readonly port: ConsolePort,
+    private readonly context: SinkContext,
+    private readonly outputs: ReadonlyArray<ReturnType<typeof buffersFor>>,
+    bufferSize: number,
+    flushEvery: number | undefined
+  ) {
+    this.usual = this.makeSink(bufferSize, flushEvery)
+  }
+
+  private makeSink(bufferSize: number, flushEvery?: number): BufferedSink {
+    const buffers = this.outputs.map((makeBuffer) => makeBuffer(bufferSize, flushEvery))
+    this.buffers.push(...buffers)
+    return new BufferedSink(this.context, buffers[0], buffers[1])
+  }
+
+  private current(): BufferedSink {
+    if (!this.port.isReentered?.()) return this.usual
+    this.reentrant ??= this.makeSink(0)
+    return this.reentrant
+  }
+
+  wantsColor(record: LogRecord): boolean {
+    return this.usual.wantsColor(record)
+  }
+
+  write(record: LogRecord, line: string, counters: Counters): void {
+    this.current().write(record, line, counters)
+  }
+
+  encode(record: LogRecord, encoder: RecordEncoder, counters: Counters): boolean {
+    return this.current().encode(record, encoder, counters)
+  }
+
+  flushSync(): void {
+    for (const buffer of this.buffers) buffer.flush()
+  }
+
+  flush(): Effect.Effect<void> {
+    const poll = (done: () => void): void => {
+      this.flushSync()
+      const isHolding = this.buffers.some(waitsForReader)
+      if (isHolding && this.port.mayKeepWaiting?.()) this.context.host.timers.after(POLL_MILLIS, () => poll(done))
+      else done()
+    }
+    return Effect.suspend(() => whenDone(poll))
+  }
+
+  exit(): void {
+    for (const buffer of this.buffers) buffer.exit()
+  }
+
+  close(): void {
+    for (const buffer of this.buffers) buffer.end("closed")
+  }
 }
 
 export const openConsole = (
@@ -31,21 +154,10 @@ export const openConsole = (
   bufferSize: number,
   flushEvery?: number
 ): Effect.Effect<Sink, never, Scope.Scope> => {
-  const open = (label: Standard): Effect.Effect<WriteBuffer, never, Scope.Scope> => {
-    const put = (bytes: Uint8Array, offset: number, length: number): number => port.write(label, bytes, offset, length)
-    let preamble = preambleOf(context)
-    const write = (batch: Batch): void => {
-      while (preamble?.length) preamble = preamble.subarray(put(preamble, 0, preamble.length))
-      sendUpTo(batch, batch.ends[batch.count - 1], put)
-    }
-    const acquire = Effect.sync(() => {
-      port.prepare?.(label)
-      const color = wantsColor(context.host.env, () => port.isTerminal(label))
-      // A pipe that was closed does not open again, so nothing is held back for it.
-      return new WriteBuffer({ write }, { bufferSize, flushEvery, maxPending: 0, label, wantsColor: color }, context)
-    })
-    return Effect.acquireRelease(acquire, (buffer) => Effect.sync(() => buffer.end("closed")))
-  }
-  if (to !== "split") return Effect.map(open(to), (only) => new BufferedSink(context, only))
-  return Effect.map(Effect.all([open("stdout"), open("stderr")]), ([out, err]) => new BufferedSink(context, out, err))
+  const labels: ReadonlyArray<Standard> = to === "split" ? ["stdout", "stderr"] : [to]
+  const acquire = Effect.sync(() => {
+    const outputs = labels.map((label) => buffersFor(port, context, label))
+    return new ConsoleSink(port, context, outputs, bufferSize, flushEvery)
+  })
+  return Effect.acquireRelease(acquire, (sink) => Effect.sync(() => sink.close()))
 }

@@ -95,3 +95,10 @@ it("under runMain, forked fibers log their last before the logger closes, and a 
   assert.match(disabled.stderr, /The program failed: boom\n$/)
   assert.deepEqual([usual.code, usual.stderr, disabled.code], [1, "", 1])
 })
+
+it("with crashes: true, a rejection is the last record, though a lazy message that rejects is no crash", async () => {
+  const ending = `log.info(() => Promise.reject(new Error("lazy"))); setTimeout(() => Promise.reject("boom"), 5)`
+  const { end, lines } = await ended(plain(ending, "{ crashes: true }"))
+  assert.deepEqual([end, lines.length], [1, 1002])
+  assert.match(lines[1001], /Unhandled rejection/)
+})
