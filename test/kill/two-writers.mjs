@@ -24,8 +24,8 @@ const open = (folder) => {
 /** Prints how many records count as written, after each flush. Closes when its input ends. */
 const write = async (folder, id, epoch) => {
   const realNow = Date.now
-  // A minute passes in 30 ms.
-  Date.now = () => Number(epoch) + (realNow() - Number(epoch)) * 2000
+  // A minute passes in 100 ms.
+  Date.now = () => Number(epoch) + (realNow() - Number(epoch)) * 600
   const log = open(folder)
   process.stdin.resume()
   for (let n = 0; !process.stdin.readableEnded; ) {

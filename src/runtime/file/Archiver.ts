@@ -61,7 +61,9 @@ export class Archiver {
   private isAtWork(owner: string, tempPath: string, inode: string, names: ReadonlyArray<string>): boolean {
     const { backups, disk } = this
     if (isAbandoned(disk, tempPath, owner, this.options.now())) return false
-    return backups.list(names).some((backup) => !backup.isCompressed && String(backups.info(backup)?.ino) === inode)
+    return backups
+      .list(names.filter((name) => !name.endsWith(".gz")))
+      .some((backup) => String(backups.info(backup)?.ino) === inode)
   }
 
   /** Compresses all plain backups. Never throws. */
@@ -82,10 +84,10 @@ export class Archiver {
 
   private claim(): Job | undefined {
     const { backups, disk } = this
-    backups.removeUnfinishedArchives()
+    const all = backups.removeUnfinishedArchives()
     const names = disk.list(backups.place.folder)
     const claimed = this.removeStaleTempFiles(names)
-    for (const backup of backups.list(names)) {
+    for (const backup of all) {
       if (backup.isCompressed || names.includes(`${backup.name}.gz`)) continue
       const source = backups.info(backup)
       if (!source?.isFile() || claimed.has(String(source.ino))) continue

@@ -64,7 +64,10 @@ export class Backups {
 
   /** A rename that was cut short leaves a file under two names. The active file keeps its own. */
   private removeSecondNames(): ReadonlyArray<Backup> {
-    const seen = [this.disk.stat(this.pathOf(this.place.name))]
+    const active = this.disk.stat(this.pathOf(this.place.name))
+    // By time only the active file is ever renamed, and there may be thousands of backups to look at.
+    if (this.periods !== undefined && active?.nlink === 1) return this.list()
+    const seen = [active]
     return this.list()
       .toReversed()
       .filter((backup) => {
@@ -99,6 +102,7 @@ export class Backups {
 
   /** `newest` was just rotated. With `willCompress`, backups that are about to be compressed count as empty. Returns whether any expired. */
   prune(retention: Retention, now: number, willCompress: boolean, newest?: string): boolean {
+    if (Math.min(retention.maxFiles, retention.maxAgeMillis, retention.maxBytes) === Infinity) return false
     const horizon = this.periods?.horizon(now) ?? Infinity
     // A backup from the future was made before the clock was corrected, and must not outlive all later ones.
     const age = ({ name, period }: Backup): number =>
