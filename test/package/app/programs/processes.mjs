@@ -116,7 +116,7 @@ const cases = {
     for (;;);
   },
   rejecting: async () => {
-    const reject = () => Promise.reject(denied())
+    const reject = () => Promise.reject(new Error("down"))
     const streams = [
       Stream.withFormat(file("a.log"), Formatter.make(reject)),
       Stream.addTransformer(file("b.log"), Transformer.make(reject)),
