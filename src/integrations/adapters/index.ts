@@ -1,0 +1,1 @@
+export * as Adapters from "./Adapters.js"
