@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 /** Logging from plain code. Every method also works detached, as in `promise.catch(log.error)`. */
+import type { LevelInput } from "./internal/levels.js"
 import type { Level } from "./Level.js"
 import type { Loggers } from "./Logger.js"
 import type { Range } from "./Profiler.js"
@@ -67,7 +68,7 @@ export interface Handle extends Calls, AsyncDisposable {
    * Beats every other source of the level, for that name and those below it. Without a name it is for all loggers,
    * or on a handle from `named` for that handle's name.
    */
-  readonly setLevel: (level: Level, name?: string) => void
+  readonly setLevel: (level: LevelInput, name?: string) => void
   /** For all loggers, or on a handle from `named` for that name and those below it. */
   readonly setEnabled: (enabled: boolean) => void
   /** Swaps in other loggers, losing and doubling no record. If they cannot be opened it rejects, and the old go on. */

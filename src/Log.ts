@@ -2,12 +2,14 @@
  * Logging as Effects. The calls need no service, so a library can make them; with no logging Layer they go to
  * Effect's own logger. Their records carry the fiber's annotations, log spans and trace ids.
  */
+
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import type { LogError } from "./Errors.js"
 import { mergeAnnotations, NO_ANNOTATIONS } from "./encode/annotations.js"
 import type { Handle, Logged, Stats } from "./Handle.js"
-import { checkLevel } from "./internal/levels.js"
+import { callSites, captureSite } from "./internal/callSite.js"
+import { checkLevel, checkMinimum, type LevelInput } from "./internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "./internal/limiter.js"
 import * as Options from "./internal/options.js"
 import type { ErrorOf, NeedsOf } from "./internal/value.js"
@@ -21,7 +23,7 @@ import { NO_LIMITERS } from "./runtime/call/Limiters.js"
 import { FiberCaller } from "./runtime/entry/FiberCaller.js"
 import { contextOf, currentRecorder } from "./runtime/entry/FiberContext.js"
 import { Logging } from "./runtime/entry/layer.js"
-import { rankOf } from "./runtime/entry/makeHandle.js"
+import { argumentsOfLog, rankOf } from "./runtime/entry/makeHandle.js"
 import { checkLoggers } from "./runtime/lifecycle/assemble.js"
 import type { DurationInput } from "./seam/data.js"
 import { isInterruptedOnly } from "./seam/effects.js"
@@ -71,9 +73,11 @@ export interface Log extends Calls {
 
 /** Without a caller the calls do nothing. */
 const makeCalls = (caller: FiberCaller | undefined, limiters: ReadonlyArray<Limiter>): Calls => {
-  const send = <M>(rank: number, msg: M, metadata: ReadonlyArray<unknown>): Effect.Effect<Logged<M>> =>
+  const send = <M>(rank: number, msg: M, metadata: ReadonlyArray<unknown>): Effect.Effect<Logged<M>> => {
+    const sent = caller?.call(limiters, rank, msg, metadata, callSites.areWanted ? captureSite() : undefined)
     // Both give what `Logged` describes.
-    (caller?.call(limiters, rank, msg, metadata) ?? Effect.succeed(unevaluated(msg))) as Effect.Effect<Logged<M>>
+    return (sent ?? Effect.succeed(unevaluated(msg))) as Effect.Effect<Logged<M>>
+  }
   const at =
     (rank: number): Call =>
     (msg, ...metadata) =>
@@ -85,7 +89,11 @@ const makeCalls = (caller: FiberCaller | undefined, limiters: ReadonlyArray<Limi
     warn: at(3),
     error: at(4),
     critical: at(5),
-    log: (level, msg, ...metadata) => send(rankOf(level), msg, metadata),
+    log: (...args) => {
+      const [rank, msg, ...metadata] = argumentsOfLog(args)
+      // The types say that there is a level.
+      return send(rank, msg as (typeof args)[1], metadata)
+    },
     when: (condition) => (condition ? calls : makeCalls(undefined, NO_LIMITERS)),
     every: (n, key) => makeCalls(caller, [...limiters, everyLimiter("Log.every", n, key)]),
     atMostEvery: (duration, key) => makeCalls(caller, [...limiters, timeLimiter("Log.atMostEvery", duration, key)])
@@ -189,9 +197,9 @@ export const flush: Effect.Effect<void, never, Logging> = /* @__PURE__ */ Effect
 export const stats: Effect.Effect<Stats, never, Logging> = /* @__PURE__ */ Effect.map(handle, (log) => log.stats())
 
 /** Beats every other source of the level: for that name and those below it, or without one for all loggers. */
-export const setLevel = (level: Level.Level, name?: string): Effect.Effect<void, never, Logging> => {
-  const checked = checkLevel("Log.setLevel", level)
-  return Effect.map(handle, (log) => log.setLevel(checked, name))
+export const setLevel = (level: LevelInput, name?: string): Effect.Effect<void, never, Logging> => {
+  checkMinimum("Log.setLevel", level)
+  return Effect.map(handle, (log) => log.setLevel(level, name))
 }
 
 export const setEnabled = (enabled: boolean): Effect.Effect<void, never, Logging> => {

@@ -5,10 +5,12 @@
  * Wherever they stand in the pipe, the steps of a call run in one order: enabled and level, limiters, monitors,
  * dedupe, and then for each stream its level, filters, transformers, format and write.
  */
+
 import type { LogError } from "./Errors.js"
 import { mergeAnnotations, NO_ANNOTATIONS } from "./encode/annotations.js"
 import type { Filter } from "./Filter/index.js"
-import { checkLevel } from "./internal/levels.js"
+import { callSites } from "./internal/callSite.js"
+import { checkLevel, checkMinimum, type LevelInput, levelFields, type Minimum } from "./internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "./internal/limiter.js"
 import * as Options from "./internal/options.js"
 import { append, combinators, expectKind, labelsOf, makeValue, type Value } from "./internal/value.js"
@@ -26,6 +28,15 @@ export interface Logger<out E = never, out R = never> extends Value<"Logger", E,
   /** The level set in code, if any. */
   readonly level: Level | undefined
   readonly streams: ReadonlyArray<Stream<E, R>>
+  /**
+   * The level set in code is None.
+   * @internal
+   */
+  readonly isSilent: boolean
+  /** @internal */
+  readonly defaultLevel: Minimum
+  /** @internal */
+  readonly hasCallSite: boolean
   /** @internal */
   readonly enabled: boolean
   /** @internal */
@@ -57,7 +68,8 @@ const describe = (self: Logger<unknown, unknown>): object => {
   const annotations = Object.keys(self.annotations)
   return {
     name: self.name,
-    level: self.level,
+    level: self.isSilent ? "None" : self.level,
+    defaultLevel: self.defaultLevel === "Debug" ? undefined : self.defaultLevel,
     enabled: self.enabled ? undefined : false,
     annotations: annotations.length === 0 ? undefined : annotations,
     filters: labelsOf(self.filters),
@@ -84,6 +96,9 @@ export const make = (name = "default"): Logger => {
   return makeValue("Logger", {
     name: Options.nonEmpty("Logger.make name", name),
     level: undefined,
+    isSilent: false,
+    defaultLevel: "Debug",
+    hasCallSite: false,
     streams: none,
     enabled: true,
     annotations: NO_ANNOTATIONS,
@@ -120,10 +135,31 @@ export const withName: Setter<[name: string]> = /* @__PURE__ */ combinator("with
   return () => ({ name })
 })
 
-/** Beats the `minLogLevel` argument, `LOG_LEVEL` and `OPTIC_MIN_LEVEL`. With none of them the level is Debug. */
-export const withLevel: Setter<[level: Level]> = /* @__PURE__ */ combinator("withLevel", (option, value: Level) => {
-  const level = checkLevel(option, value)
-  return () => ({ level })
+/** Beats the `minLogLevel` argument, `LOG_LEVEL` and `OPTIC_MIN_LEVEL`. It also takes Effect's `LogLevel`. */
+export const withLevel: Setter<[level: LevelInput]> = /* @__PURE__ */ combinator(
+  "withLevel",
+  (option, value: LevelInput) => {
+    const fields = levelFields(checkMinimum(option, value))
+    return () => fields
+  }
+)
+
+/** The level when nothing else sets one, so `LOG_LEVEL` beats it. Without it that is Debug. */
+export const withDefaultLevel: Setter<[level: LevelInput]> = /* @__PURE__ */ combinator(
+  "withDefaultLevel",
+  (option, value: LevelInput) => {
+    const defaultLevel = checkMinimum(option, value)
+    return () => ({ defaultLevel })
+  }
+)
+
+/**
+ * Adds the annotation `caller`, as `file:line:column`, to the calls of a handle and of `Log.*`. It takes a stack trace
+ * for each. An Effect of `Log.*` knows its place only if it is made after this has been called.
+ */
+export const withCallSite: Setter<[]> = /* @__PURE__ */ combinator("withCallSite", () => {
+  callSites.areWanted = true
+  return () => ({ hasCallSite: true })
 })
 
 /** A logger that is not enabled does nothing until `setEnabled(true)`. */

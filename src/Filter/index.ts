@@ -1,4 +1,5 @@
 /** A Filter decides whether a stream gets a record. */
+
 import type * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import type * as Scope from "effect/Scope"
@@ -9,6 +10,7 @@ import { combineParts, type Part, ready, readyValue, scopedPart } from "../inter
 import { catchRejection } from "../internal/thenable.js"
 import { type ErrorOf, expectKind, makeValue, type NeedsOf, type Value } from "../internal/value.js"
 import type { LogRecord } from "../Record.js"
+import { type SampleOptions, sampler } from "./sample.js"
 
 /** `stream` is the name of the stream that the record is on its way to. */
 export type Predicate = (record: LogRecord, stream: string) => boolean
@@ -80,6 +82,17 @@ export const dropMatching = (regExp: RegExp): Filter => {
 export const dropContaining = (text: string): Filter => {
   Options.nonEmpty("Filter.dropContaining", text)
   return dropText("dropContaining", (candidate) => candidate.includes(text))
+}
+
+export type { SampleOptions }
+
+/**
+ * Keeps about this share of the records, from 0 to 1. It goes by the trace id, or by `by`, so a trace is kept whole, in
+ * every process; a record without one is kept at random. Warn and above are always kept.
+ */
+export const sample = (rate: number, options: SampleOptions = {}): Filter => {
+  const predicate = sampler(rate, options)
+  return fromPart(`sample(${rate})`, ready(predicate))
 }
 
 interface Junction {

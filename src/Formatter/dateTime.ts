@@ -10,11 +10,24 @@ const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday"
 
 const pad = (value: number, width: number): string => String(value).padStart(width, "0")
 
-/** Each reads a date whose UTC fields are the wall clock's. */
-const makeTokens = (): ReadonlyMap<string, (date: Date) => string> => {
+const offsetText = (wall: Date, timestamp: number): string => {
+  const minutes = Math.round((wall.getTime() - timestamp) / 60_000)
+  return `${minutes < 0 ? "-" : "+"}${pad(Math.trunc(Math.abs(minutes) / 60), 2)}:${pad(Math.abs(minutes) % 60, 2)}`
+}
+
+/** Reads a date whose UTC fields are the wall clock's. */
+type Token = (date: Date, timestamp: number) => string
+
+/** The leading digits of the second's fraction, which has zeros after the milliseconds. */
+const fraction =
+  (digits: number): Token =>
+  (date) =>
+    pad(date.getUTCMilliseconds(), 3).padEnd(digits, "0").slice(0, digits)
+
+const makeTokens = (): ReadonlyMap<string, Token> => {
   const months = MONTHS.split(" ")
   const days = DAYS.split(" ")
-  return new Map<string, (date: Date) => string>([
+  return new Map<string, Token>([
     ["YYYY", (date) => (date.getUTCFullYear() < 0 ? "-" : "") + pad(Math.abs(date.getUTCFullYear()), 4)],
     ["YY", (date) => pad(Math.abs(date.getUTCFullYear()) % 100, 2)],
     ["MMMM", (date) => months[date.getUTCMonth()]],
@@ -33,15 +46,15 @@ const makeTokens = (): ReadonlyMap<string, (date: Date) => string> => {
     ["A", (date) => (date.getUTCHours() < 12 ? "AM" : "PM")],
     ["mm", (date) => pad(date.getUTCMinutes(), 2)],
     ["ss", (date) => pad(date.getUTCSeconds(), 2)],
-    ["SSS", (date) => pad(date.getUTCMilliseconds(), 3)],
-    ["SS", (date) => pad(date.getUTCMilliseconds(), 3).slice(0, 2)],
-    ["S", (date) => pad(date.getUTCMilliseconds(), 3).slice(0, 1)]
+    // In braces, since a letter such as Z is literal text in patterns that are in use.
+    ["{offset}", offsetText]
   ])
 }
 
 /**
  * Compiles a date pattern, in English and in local time unless `timeZone` names another. `h` is the 24-hour clock
- * and `H` the 12-hour one. Text in single quotes is literal, and `''` is a quote.
+ * and `H` the 12-hour one. Text in single quotes is literal, and `''` is a quote. `{offset}` is the
+ * offset from UTC, as in `+05:30`.
  *
  * ```ts
  * import { Formatter } from "logwright"
@@ -57,7 +70,7 @@ export const dateTime = (
   const toWall = wallClock("dateTime timeZone", Options.known("dateTime", options, ["timeZone"]).timeZone)
   const tokens = makeTokens()
   const segments = Options.text("dateTime pattern", pattern).split(
-    new RegExp(`((?:'[^']*')+|${[...tokens.keys()].join("|")})`)
+    new RegExp(`((?:'[^']*')+|S+|${[...tokens.keys()].join("|")})`)
   )
   const has = (...names: ReadonlyArray<string>): boolean => segments.some((segment) => names.includes(segment))
   if (has("H", "HH") && !has("a", "A")) {
@@ -69,13 +82,14 @@ export const dateTime = (
   }
   const parts = segments.map((segment, index) => {
     if (index % 2 === 0) return segment
+    if (segment.startsWith("S")) return fraction(segment.length)
     return tokens.get(segment) ?? (segment === "''" ? "'" : segment.slice(1, -1).replaceAll("''", "'"))
   })
   return (timestamp) => {
     const date = new Date(toWall(timestamp))
     if (Number.isNaN(date.getTime())) return INVALID_DATE
     let text = ""
-    for (const part of parts) text += typeof part === "string" ? part : part(date)
+    for (const part of parts) text += typeof part === "string" ? part : part(date, timestamp)
     return text
   }
 }

@@ -4,11 +4,10 @@ import type * as Scope from "effect/Scope"
 import type { Filter } from "../Filter/index.js"
 import type { Formatter } from "../Formatter/model.js"
 import type { Framing } from "../internal/framing.js"
-import { checkLevel } from "../internal/levels.js"
+import { checkMinimum, type LevelInput, levelFields } from "../internal/levels.js"
 import * as Options from "../internal/options.js"
 import { type Part, ready, scopedPart } from "../internal/part.js"
 import { append, combinators, expectKind } from "../internal/value.js"
-import type { Level } from "../Level.js"
 import type { Transformer } from "../Transformer/model.js"
 import { checkFileOptions, checkPath, type FileOptions, MAX_BUFFER } from "./file.js"
 import { fromDestination, type Sink, type Stream, type Write } from "./model.js"
@@ -111,9 +110,9 @@ export const withFormat: Setter<Formatter> = /* @__PURE__ */ combinator(
 )
 
 /** Records below this level are filtered out. A stream has no level until it is given one. */
-export const withLevel: Setter<Level> = /* @__PURE__ */ combinator("withLevel", (option, value: Level) => {
-  const level = checkLevel(option, value)
-  return () => ({ level })
+export const withLevel: Setter<LevelInput> = /* @__PURE__ */ combinator("withLevel", (option, value: LevelInput) => {
+  const fields = levelFields(checkMinimum(option, value))
+  return () => fields
 })
 
 /** The name in `stats`, in errors, and in the second argument of predicates and transformers. */

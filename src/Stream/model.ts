@@ -49,6 +49,11 @@ export interface Stream<out E = never, out R = never> extends Value<"Stream", E,
   readonly path?: string
   readonly name: string | undefined
   readonly level: Level | undefined
+  /**
+   * Its level is None.
+   * @internal
+   */
+  readonly isSilent: boolean
   /** @internal */
   readonly destination: Destination<E, R>
   /** @internal */
@@ -71,7 +76,7 @@ const describe = ({ destination, ...self }: Stream<unknown, unknown>): object =>
   name: self.name,
   path: self.path,
   to: destination._tag === "Console" ? destination.to : undefined,
-  level: self.level,
+  level: self.isSilent ? "None" : self.level,
   format: self.formatter?.label,
   rotation: destination._tag === "File" ? destination.settings.rotation?.toJSON() : undefined,
   retention: destination._tag === "File" ? destination.settings.retention?.toJSON() : undefined,
@@ -86,6 +91,7 @@ export const fromDestination = <E, R>(destination: Destination<E, R>): Stream<E,
     ...(destination._tag === "File" ? { path: destination.path } : {}),
     name: undefined,
     level: undefined,
+    isSilent: false,
     destination: Object.freeze(destination),
     formatter: undefined,
     filters: Object.freeze([]),

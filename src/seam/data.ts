@@ -1,4 +1,5 @@
 /** Effect 3's data types, as far as the values need to know them. */
+
 import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Either from "effect/Either"
@@ -6,8 +7,11 @@ import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as FiberRefs from "effect/FiberRefs"
 import { type Redactable, symbolRedactable } from "effect/Inspectable"
+import type * as LogLevel from "effect/LogLevel"
 import * as Option from "effect/Option"
 import { framesIn, withStackField } from "../internal/failure.js"
+
+export type EffectLogLevel = LogLevel.LogLevel
 
 export type DurationInput = Duration.DurationInput
 

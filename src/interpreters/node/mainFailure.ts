@@ -1,12 +1,14 @@
 /** Logs how a main program failed, or the process crashed. */
+
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type * as Layer from "effect/Layer"
 import { NO_ANNOTATIONS } from "../../encode/annotations.js"
+import { OFF } from "../../internal/levels.js"
 import { makeValue } from "../../internal/value.js"
 import * as Level from "../../Level.js"
 import type { Logger } from "../../Logger.js"
-import { Caller, OFF } from "../../runtime/call/Routes.js"
+import { Caller } from "../../runtime/call/Routes.js"
 import { Logging } from "../../runtime/entry/layer.js"
 import { openLogging } from "../../runtime/entry/open.js"
 import { kindOf } from "../../runtime/host/Reporter.js"
@@ -63,6 +65,7 @@ const logToStderr = (
   const fallback: Logger<unknown, unknown> = makeValue("Logger", {
     ...first,
     level: "Error",
+    hasCallSite: false,
     enabled: true,
     limiters: [],
     monitors: [],

@@ -2,7 +2,9 @@
 
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { UNREADABLE } from "../../encode/view.js"
+import { placeOf } from "../../internal/callSite.js"
 import type { Time } from "../../internal/contracts.js"
+import { OFF } from "../../internal/levels.js"
 import type { Limiter } from "../../internal/limiter.js"
 import { catchRejection } from "../../internal/thenable.js"
 import * as Level from "../../Level.js"
@@ -13,7 +15,7 @@ import { kindOf } from "../host/Reporter.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
 import type { FlightRecorder } from "./FlightRecorder.js"
 import { Limiters } from "./Limiters.js"
-import { type Caller, OFF } from "./Routes.js"
+import type { Caller } from "./Routes.js"
 
 /** What a fiber adds to the calls that are made in it. */
 export interface CallContext {
@@ -40,6 +42,11 @@ const reportRejection = (logger: RunningLogger, result: unknown): void =>
     logger.report({ stage: "call", cause, message: `A lazy message rejected with ${kindOf(cause)}` })
   )
 
+const withSite = (record: LogRecord, site: Error): LogRecord => {
+  const caller = placeOf(site)
+  return caller === undefined ? record : { ...record, annotations: mergeAnnotations(record.annotations, { caller }) }
+}
+
 export class Dispatcher {
   isClosed = false
   private depth = 0
@@ -59,7 +66,8 @@ export class Dispatcher {
     msg: unknown,
     metadata: ReadonlyArray<unknown>,
     context?: CallContext,
-    cause?: unknown
+    cause?: unknown,
+    site?: Error
   ): unknown {
     const route = caller.current()
     const { logger, threshold } = route
@@ -92,6 +100,7 @@ export class Dispatcher {
         timestamp: time.now(),
         annotations: caller.annotations(context?.annotations ?? this.context?.getStore() ?? NO_ANNOTATIONS)
       }
+      if (site !== undefined && logger.value.hasCallSite) record = withSite(record, site)
       if (context !== undefined) record = context.complete(record, cause)
       if (rank < threshold) recorder?.keep(record, rank, (kept) => this.deliver(caller, kept))
       else {

@@ -1,6 +1,6 @@
 /** The level of a name, from all the places that can set one. */
 import { BoundedMap } from "../../internal/BoundedMap.js"
-import { type LevelList, parseLevelList } from "../../internal/levels.js"
+import { type LevelList, type Minimum, parseLevelList } from "../../internal/levels.js"
 import * as Level from "../../Level.js"
 import type { Logger } from "../../Logger.js"
 import type { Host } from "../host/Host.js"
@@ -32,7 +32,7 @@ export class Override<A> {
 }
 
 export interface ChosenLevel {
-  readonly level: Level.Level
+  readonly level: Minimum
   readonly source: string
 }
 
@@ -40,7 +40,7 @@ const fromArguments = (args: ReadonlyArray<string>): string | undefined =>
   args.map((arg) => /^(?:--)?minLogLevel=(.*)$/s.exec(arg)?.[1]).findLast((value) => value !== undefined)
 
 export class LevelSources {
-  readonly override = new Override<Level.Level>()
+  readonly override = new Override<Minimum>()
   /** Strongest first. */
   private readonly outside: ReadonlyArray<LevelList & { readonly source: string }>
 
@@ -60,17 +60,17 @@ export class LevelSources {
   get notice(): string | undefined {
     const skipped = this.outside.flatMap(({ source, unknown }) => unknown.map((entry) => `"${entry}" in ${source}`))
     if (skipped.length === 0) return undefined
-    return `Skipped the unknown level ${skipped.join(", ")}; the levels are ${Level.all.join(", ")}`
+    return `Skipped the unknown level ${skipped.join(", ")}; the levels are ${Level.all.join(", ")} and silent`
   }
 
   choose(name: string, logger: Logger<unknown, unknown>): ChosenLevel {
     const set = this.override.get(name, logger.name)
     if (set !== undefined) return { level: set, source: "setLevel" }
-    if (logger.level !== undefined) return { level: logger.level, source: "code" }
+    if (logger.level !== undefined || logger.isSilent) return { level: logger.level ?? "None", source: "code" }
     for (const { byName, level: general, source } of this.outside) {
       const level = nearest(byName, name) ?? nearest(byName, logger.name) ?? general
       if (level !== undefined) return { level, source }
     }
-    return { level: "Debug", source: "the default" }
+    return { level: logger.defaultLevel, source: "the default" }
   }
 }

@@ -1,7 +1,7 @@
 /** Which logger a name leads to, and from what level on. */
 
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
-import * as Level from "../../Level.js"
+import { type Minimum, OFF, rankOfMinimum } from "../../internal/levels.js"
 import type { Annotations } from "../../Record.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
 import { type LevelSources, nearest, Override } from "./LevelSources.js"
@@ -18,7 +18,6 @@ export interface Route {
 
 /** Lets every call through to where the route is looked up again. */
 const STALE = -1
-export const OFF = 6
 
 export class Routes {
   private readonly enabled = new Override<boolean>()
@@ -34,7 +33,7 @@ export class Routes {
     const name = asked ?? this.loggers[0].value.name
     const logger = nearest(this.byName, name) ?? this.loggers[0]
     const isEnabled = this.enabled.get(name, logger.value.name) ?? logger.value.enabled
-    const threshold = isEnabled ? Level.rank(this.levels.choose(name, logger.value).level) : OFF
+    const threshold = isEnabled ? rankOfMinimum(this.levels.choose(name, logger.value).level) : OFF
     const known = this.routes.find((route) => route.logger === logger && route.threshold === threshold)
     if (known !== undefined) return known
     const limiters = this.limiters.get(logger) ?? new Limiters()
@@ -48,7 +47,7 @@ export class Routes {
     this.forget()
   }
 
-  setLevel(name: string | undefined, level: Level.Level): void {
+  setLevel(name: string | undefined, level: Minimum): void {
     this.levels.override.set(name, level)
     this.forget()
   }

@@ -48,14 +48,17 @@ export class FiberCaller {
     limiters: ReadonlyArray<Limiter>,
     rank: number,
     msg: unknown,
-    metadata: ReadonlyArray<unknown>
+    metadata: ReadonlyArray<unknown>,
+    site?: Error
   ): Effect.Effect<unknown> {
     return withFiberState((state) => {
       const context = contextOf(state)
       const { runtime } = context
       if (rank < context.minimum) return Effect.succeed(unevaluated(msg))
       if (runtime === undefined) return this.withoutLayer(context, limiters, rank, msg, metadata)
-      return Effect.succeed(runtime.calls.call(this.callerIn(runtime), limiters, rank, msg, metadata, context))
+      return Effect.succeed(
+        runtime.calls.call(this.callerIn(runtime), limiters, rank, msg, metadata, context, undefined, site)
+      )
     })
   }
 

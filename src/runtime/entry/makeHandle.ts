@@ -1,10 +1,11 @@
 /** The `Handle` of a runtime. Its methods are closures, so that they work detached. */
+
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import type { Call, Calls, Handle, Logged } from "../../Handle.js"
-import { checkLevel } from "../../internal/levels.js"
+import { callSites, captureSite } from "../../internal/callSite.js"
+import { checkMinimum, levelOf } from "../../internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "../../internal/limiter.js"
 import * as Options from "../../internal/options.js"
 import * as Level from "../../Level.js"
@@ -15,10 +16,20 @@ import { Caller } from "../call/Routes.js"
 import { checkLoggers } from "../lifecycle/assemble.js"
 import type { LogRuntime } from "../lifecycle/LogRuntime.js"
 
-/** A level that is none is logged as an error: a call neither throws nor vanishes. */
+/** What names no level counts as Error. */
 export const rankOf = (level: Level.Level): number => {
   const rank = Level.rank(level)
-  return rank >= 0 ? rank : Level.rank(Option.getOrElse(Level.parse(level), (): Level.Level => "Error"))
+  return rank >= 0 ? rank : Level.rank(levelOf(level) ?? "Error")
+}
+
+/**
+ * The rank, message and metadata of a call of `log`. Without a level, as console's and Nest's callers make it, all of
+ * its arguments are logged at Info.
+ */
+export const argumentsOfLog = (args: ReadonlyArray<unknown>): readonly [number, unknown, ...Array<unknown>] => {
+  const level = args.length > 1 && typeof args[0] === "string" ? levelOf(args[0]) : undefined
+  const [msg, ...metadata] = level === undefined ? args : args.slice(1)
+  return [Level.rank(level ?? "Info"), args.length === 0 ? "" : msg, ...metadata]
 }
 
 // Node 20 has the symbol, and older browsers use this stand-in.
@@ -34,7 +45,8 @@ const SILENT: Calls = {
   warn: skip,
   error: skip,
   critical: skip,
-  log: (_level, msg) => skip(msg),
+  // The types say that there is a level.
+  log: (...args) => skip(argumentsOfLog(args)[1] as (typeof args)[1]),
   when: () => SILENT,
   every: () => SILENT,
   atMostEvery: () => SILENT
@@ -42,8 +54,10 @@ const SILENT: Calls = {
 
 const makeCalls = (runtime: LogRuntime, caller: Caller, limiters: ReadonlyArray<Limiter>): Calls => {
   const dispatcher = runtime.calls
-  const send = <M>(rank: number, msg: M, ...metadata: ReadonlyArray<unknown>): Logged<M> =>
-    dispatcher.call(caller, limiters, rank, msg, metadata) as Logged<M>
+  const send = <M>(rank: number, msg: M, ...metadata: ReadonlyArray<unknown>): Logged<M> => {
+    const site = callSites.areWanted && caller.current().logger.value.hasCallSite ? captureSite() : undefined
+    return dispatcher.call(caller, limiters, rank, msg, metadata, undefined, undefined, site) as Logged<M>
+  }
   // Rest arguments that are only spread again are never made into an array, so a stopped call allocates nothing.
   const at =
     (rank: number): Call =>
@@ -56,7 +70,8 @@ const makeCalls = (runtime: LogRuntime, caller: Caller, limiters: ReadonlyArray<
     warn: at(3),
     error: at(4),
     critical: at(5),
-    log: (level, msg, ...metadata) => send(rankOf(level), msg, ...metadata),
+    // The types say that there is a level.
+    log: (...args) => send(...(argumentsOfLog(args) as [number, (typeof args)[1]])),
     when: (condition) => (condition ? calls : SILENT),
     every: (n, key) => makeCalls(runtime, caller, [...limiters, everyLimiter("every", n, key)]),
     atMostEvery: (duration, key) => makeCalls(runtime, caller, [...limiters, timeLimiter("atMostEvery", duration, key)])
@@ -96,7 +111,7 @@ export const makeHandle = (
     setLevel: (level, target = name) =>
       runtime.routes.setLevel(
         Options.optional(target, (text) => Options.nonEmpty("setLevel name", text)),
-        checkLevel("setLevel", level)
+        checkMinimum("setLevel", level)
       ),
     setEnabled: (enabled) => runtime.routes.setEnabled(name, Options.boolean("setEnabled", enabled)),
     reconfigure: (loggers) =>

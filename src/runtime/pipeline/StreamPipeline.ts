@@ -4,6 +4,7 @@ import { RecordEncoder } from "../../encode/RecordEncoder.js"
 import { RuleSet } from "../../encode/redaction/RuleSet.js"
 import { RuleFailure } from "../../encode/rules.js"
 import type { Predicate } from "../../Filter/index.js"
+import { OFF } from "../../internal/levels.js"
 import * as Level from "../../Level.js"
 import type { LogRecord } from "../../Record.js"
 import { mergeSteps, runStages, type Stage, type Step } from "../../Transformer/model.js"
@@ -43,7 +44,7 @@ export class StreamPipeline {
     private readonly report: Report
   ) {
     this.counters = target.counters
-    this.rank = target.stream.level === undefined ? 0 : Level.rank(target.stream.level)
+    this.rank = target.stream.isSilent ? OFF : Level.rank(target.stream.level ?? "Trace")
   }
 
   /** Called once, when the sink and all of the parts are set up. */

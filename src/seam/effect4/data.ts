@@ -1,12 +1,16 @@
 /** Effect 4's data types, as far as the values need to know them. */
+
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Duration from "effect/Duration"
 import * as Exit from "effect/Exit"
+import type * as LogLevel from "effect/LogLevel"
 import * as Option from "effect/Option"
 import * as Redactable from "effect/Redactable"
 import * as Result from "effect/Result"
 import { framesIn, withStackField } from "../internal/failure.js"
+
+export type EffectLogLevel = LogLevel.LogLevel
 
 export type DurationInput = Duration.Input
 

@@ -1,5 +1,5 @@
 import { assert, it } from "@effect/vitest"
-import { Effect } from "effect"
+import { Effect, LogLevel } from "effect"
 import { Level, Log, Logger, Stream } from "logwright"
 import { TestLogging } from "logwright/testing"
 import { loggerOf, messages, under } from "../../support/harness.js"
@@ -14,6 +14,10 @@ for (const [logger, options, level, source] of [
   [withHeader, { env, args: ["--minLogLevel=critical"] }, "Critical", "the minLogLevel argument"],
   [withHeader, { env }, "Warn", "LOG_LEVEL"],
   [withHeader, { env: { ...env, LOG_LEVEL: "" } }, "Error", "OPTIC_MIN_LEVEL"],
+  [Logger.withDefaultLevel(withHeader, "Error"), { env }, "Warn", "LOG_LEVEL"],
+  [Logger.withDefaultLevel(withHeader, "Error"), {}, "Error", "the default"],
+  [Logger.withLevel(withHeader, LogLevel.Warning), {}, "Warn", "code"],
+  [Logger.withLevel(withHeader, LogLevel.All), {}, "Trace", "code"],
   [withHeader, {}, "Debug", "the default"]
 ]) {
   it.effect(`the level is ${level}, from ${source}, and the header says so`, () =>
@@ -79,5 +83,54 @@ it.effect("a stream's level filters, and is counted", () =>
       stdout: "1970-01-01T00:00:00.000Z Info     i\n",
       stderr: "1970-01-01T00:00:00.000Z Warn     w\n"
     })
+  })
+)
+
+for (const word of ["silent", "OFF", "none"]) {
+  it.effect(`LOG_LEVEL=${word} passes nothing, for all names or for one`, () =>
+    under(
+      Logger.make(),
+      function* () {
+        const log = yield* Log.handle
+        const handles = [log, log.named("db"), log.named("db.pool")]
+        assert.deepEqual(handles.map(levelOf), [undefined, "Info", undefined])
+        for (const handle of handles) handle.critical("x")
+        assert.deepEqual(yield* messages, ["x"])
+        assert.equal((yield* TestLogging.console).stderr, "")
+      },
+      { env: { LOG_LEVEL: `${word},db=info,db.pool=${word}` } }
+    )
+  )
+}
+
+it.effect("Effect's None passes nothing, on a logger or a stream, until another level replaces it", () =>
+  under(
+    loggerOf(Stream.console(), Stream.withLevel(Stream.console(), LogLevel.None)).pipe(Logger.withLevel(LogLevel.None)),
+    function* () {
+      yield* Effect.all([Log.critical("no"), Log.setLevel(LogLevel.Fatal), Log.critical("yes")])
+      yield* Effect.all([Log.setLevel(LogLevel.None), Log.critical("no")])
+      assert.deepEqual(yield* messages, ["yes"])
+      assert.include((yield* Log.stats).streams[1], { offered: 1, filtered: 1 })
+    },
+    { env }
+  )
+)
+
+it.effect("log without a level logs all of its arguments at Info", () =>
+  under(Logger.make(), function* () {
+    const log = yield* Log.handle
+    assert.deepEqual([log.log("text", 1), log.when(false).log("stopped")], ["text", "stopped"])
+    log.log("error")
+    log.log("warn", "named")
+    yield* Log.log({ a: 1 }, "more")
+    assert.deepEqual(
+      (yield* TestLogging.records).map(({ level, metadata, msg }) => [level, msg, ...metadata]),
+      [
+        ["Info", "text", 1],
+        ["Info", "error"],
+        ["Warn", "named"],
+        ["Info", { a: 1 }, "more"]
+      ]
+    )
   })
 )

@@ -1,0 +1,31 @@
+/** Where in the user's code a log call stands. */
+
+/** An Effect is made before its logger is known, so `Log.*` takes stack traces once any logger has asked for them. */
+export const callSites = { areWanted: false }
+
+/** `captureSite` itself, the function that sends the call, and the method that the user called. */
+const OWN_FRAMES = 3
+/** For a method that was passed as a callback, whose nearest frames are the runtime's. */
+const SPARE_FRAMES = 2
+
+/** A frame in V8's form, `at name (place)` or `at place`, or in Firefox's and Safari's, `name@place`. */
+const PLACE = /^(?:\s+at (?:async )?(?:[^(]* \()?|[^@\s]*@)(.+:\d+:\d+)\)?$/
+
+/** Not yet read, as that costs more than taking it. */
+export const captureSite = (): Error => {
+  const limit = Error.stackTraceLimit
+  // `Reflect.set` does not throw where the intrinsics are frozen.
+  Reflect.set(Error, "stackTraceLimit", OWN_FRAMES + SPARE_FRAMES)
+  const site = new Error()
+  Reflect.set(Error, "stackTraceLimit", limit)
+  return site
+}
+
+/** `file:line:column`, or undefined if the user's code is not on the stack. */
+export const placeOf = ({ stack }: Error): string | undefined => {
+  const places = String(stack)
+    .split("\n")
+    .flatMap((line) => PLACE.exec(line)?.[1] ?? [])
+  const place = places.slice(OWN_FRAMES).find((one) => !one.startsWith("node:"))
+  return place?.startsWith("file://") ? decodeURI(place.replace(/^file:\/\/(?:\/(?=[A-Za-z]:))?/, "")) : place
+}

@@ -1,0 +1,30 @@
+import { writeFileSync } from "node:fs"
+import { join } from "node:path"
+import { pathToFileURL } from "node:url"
+import { assert, it } from "@effect/vitest"
+import { linesOf, runNode, tempFolder } from "../../support/harness.js"
+
+it("withCallSite gives the place of each call of a handle and of Log, and only on its own logger", async () => {
+  const file = join(tempFolder(), "my (app).mjs")
+  writeFileSync(
+    file,
+    `export const plain = (log) => {
+log.info("a")
+  log.child({}).every(1).log("Warn", "b")
+log.named("other").info("c")
+}
+export const effect = (Log) => Log.error("d")`
+  )
+  const { stdout, stderr } = await runNode(`
+    import * as Effect from "effect/Effect"
+    import { Formatter, Log, Logger, Stream } from "logwright"
+    import { NodeLogging } from "logwright/node"
+    import { effect, plain } from "${pathToFileURL(file)}"
+    const out = Logger.addStream(Stream.withFormat(Stream.console(), Formatter.text({ template: "{msg} {annotations}" })))
+    const loggers = [Logger.make().pipe(out, Logger.withCallSite()), out(Logger.make("other"))]
+    plain(NodeLogging.open(loggers))
+    Effect.runSync(Effect.provide(effect(Log), NodeLogging.layer(loggers)))
+    console.log(Error.stackTraceLimit)`)
+  const expected = [`a caller=${file}:2:5`, `b caller=${file}:3:26`, "c", `d caller=${file}:6:36`, "10"]
+  assert.deepEqual(linesOf(stdout), expected, stderr)
+})
