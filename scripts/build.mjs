@@ -1,7 +1,7 @@
 // Builds dist from the src and package.json of the current folder: declarations by tsc, and code by esbuild.
 // Node takes about a millisecond to load a file, so the code between the public modules is gathered into chunks.
 import { spawnSync } from "node:child_process"
-import { readFileSync, rmSync } from "node:fs"
+import { readFileSync, rmSync, writeFileSync } from "node:fs"
 import { posix } from "node:path"
 import { fileURLToPath } from "node:url"
 import { build } from "esbuild"
@@ -11,7 +11,7 @@ const tsc = fileURLToPath(new URL("../node_modules/.bin/tsc", import.meta.url))
 const { status } = spawnSync(`"${tsc}" --emitDeclarationOnly`, { stdio: "inherit", shell: true })
 if (status !== 0) process.exit(status ?? 1)
 
-const { bin, exports } = JSON.parse(readFileSync("package.json", "utf8"))
+const { bin, exports, name } = JSON.parse(readFileSync("package.json", "utf8"))
 const sourceOf = (file) => posix.normalize(file).replace(/^dist/, "src").replace(/\.js$/, ".ts")
 const entries = [...Object.values(exports), ...Object.values(bin)].filter((file) => file.endsWith(".js")).map(sourceOf)
 
@@ -34,3 +34,20 @@ await build({
   packages: "external",
   chunkNames: "chunks/[hash]"
 })
+
+// Beside the wrong Effect, linking fails before any code runs, so no check of ours could throw. But the error names the
+// file whose import failed. So each entry point first imports a file that has the advice as its name, and whose only
+// import is a small module that just the right Effect has. It has no side effects, so bundlers drop it.
+const { advice, probe } = {
+  logwright: { advice: "needs Effect 3 - with Effect 4 install logwright-effect4", probe: "effect/GlobalValue" },
+  "logwright-effect4": { advice: "needs Effect 4 - with Effect 3 install logwright", probe: "effect/Result" }
+}[name]
+const versionCheck = `dist/${name} ${advice} instead.js`
+writeFileSync(versionCheck, `import "${probe}";\n`)
+for (const file of entries.map((source) => source.replace(/^src/, "dist").replace(/\.ts$/, ".js"))) {
+  const line = `import "./${posix.relative(posix.dirname(file), versionCheck)}";\n`.replace("./../", "../")
+  writeFileSync(
+    file,
+    readFileSync(file, "utf8").replace(/^(?:#!.*\n)?/, (shebang) => shebang + line)
+  )
+}

@@ -90,7 +90,11 @@ export const install = async ({ name, effect }, folder, dependencies) => {
     name: "app",
     private: true,
     type: "module",
-    imports: { "#effect": `./effect${effect}.mjs`, "#http": `./http${effect}.mjs` }
+    imports: {
+      "#effect": `./effect${effect}.mjs`,
+      "#http": `./http${effect}.mjs`,
+      "#servers": `./servers${effect}.mjs`
+    }
   }
   writeFileSync(join(folder, "package.json"), JSON.stringify(project))
   await npm(["install", "--prefer-offline", ...dependencies], folder)

@@ -3,35 +3,24 @@
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
-import { rewriteRecord } from "../../encode/record.js"
-import { History, origins } from "../../encode/redaction/History.js"
-import { RuleSet } from "../../encode/redaction/RuleSet.js"
-import { knownStrings } from "../../encode/redaction/scrub.js"
-import { DEFAULT_LIMITS } from "../../encode/rules.js"
-import { isObject, isPlainObject, REDACTED } from "../../encode/view.js"
-import * as Options from "../../internal/options.js"
+import * as Scope from "effect/Scope"
 import * as Log from "../../Log.js"
-import * as Record from "../../Record.js"
 import { currentTime, isInterruptedOnly } from "../../seam/effects.js"
 import {
+  appendPreResponseHandler,
+  captureLogContext,
   causeResponse,
   causeResponseStripped,
   HttpServerRequest,
-  type HttpServerResponse
+  type HttpServerResponse,
+  RouteContext,
+  setHeader
 } from "../../seam/httpServer.js"
-import { isSecretName } from "../../Transformer/secrets/names.js"
+import { type Outcome, type RequestOptions, requestLogger } from "./requestRecord.js"
 
-export interface MiddlewareOptions {
-  /**
-   * A request that has an id in this header keeps it, if it is at most 128 letters, digits and `._:=-`. Others get a
-   * random one. `"x-request-id"` by default; `false` trusts no header.
-   */
-  readonly requestIdHeader?: string | false | undefined
-  /** The request headers that are logged. None by default. */
-  readonly headers?: ReadonlyArray<string> | undefined
-  /** The query parameters that are logged. None by default. */
-  readonly query?: ReadonlyArray<string> | undefined
-}
+export type { RequestSummary } from "./requestRecord.js"
+
+export interface MiddlewareOptions extends RequestOptions {}
 
 export type Middleware = <E, R>(
   app: Effect.Effect<HttpServerResponse, E, R>
@@ -42,36 +31,8 @@ type Applied<A> = [A] extends [Effect.Effect<unknown, infer E, infer R>]
   ? Effect.Effect<HttpServerResponse, E, R | HttpServerRequest>
   : Middleware
 
-const names = (option: string, list: ReadonlyArray<string> = []): ReadonlyArray<string> =>
-  Array.isArray(list)
-    ? list.map((name) => Options.nonEmpty(`HttpLogging.middleware ${option}`, name))
-    : Options.reject(`HttpLogging.middleware ${option}`, list, "a list of names")
-
-/** A proxy's request names the whole URL, which may hold credentials. */
-const TARGET = /^(?:[a-z][a-z\d+.-]*:\/\/[^/?#]*)?([^?#]*)(?:\?([^#]*))?/i
-
-/** The platform's errors hold the request, and any error may quote its query or a header. */
-const withoutRequest = (cause: unknown, { headers }: HttpServerRequest, search = ""): unknown => {
-  const sensitive = Object.entries(headers).filter(([name]) => name.startsWith("x-") || isSecretName(name))
-  const text = knownStrings([
-    search,
-    ...new URLSearchParams(search).values(),
-    ...sensitive.map(([, value]) => String(value))
-  ])
-  const key = (name: string): boolean => name === "request" || name === "headers"
-  const rules = new RuleSet([{ replacement: REDACTED, key, text, readsBytes: true }])
-  // The client chooses the query, and so what is scrubbed. With the history, that cannot blind the logger's redactors.
-  const history = new History()
-  const copy = rewriteRecord(Record.make({ msg: cause }), rules, DEFAULT_LIMITS, { history, isOpen: true }).msg
-  // The origin of an object literal is never looked up.
-  if (isObject(copy) && isPlainObject(copy)) origins.set(Object.setPrototypeOf(copy, null), { history })
-  return copy
-}
-
 /** The status that the server answers with, and what went wrong if that is the server's fault. */
-const outcomeOf = (
-  exit: Exit.Exit<HttpServerResponse, unknown>
-): Effect.Effect<{ status: number; cause?: unknown }> => {
+const outcomeOf = (exit: Exit.Exit<HttpServerResponse, unknown>): Effect.Effect<Outcome> => {
   if (exit._tag === "Success") return Effect.succeed({ status: exit.value.status })
   const cause = Option.getOrUndefined(causeResponseStripped(exit.cause)[1])
   // A body that is streamed can fail after its status has gone out.
@@ -79,59 +40,56 @@ const outcomeOf = (
   return Effect.map(causeResponse(exit.cause), ([{ status }]) => (failed(status) ? { status, cause } : { status }))
 }
 
-const make = (options: MiddlewareOptions): Middleware => {
-  const { requestIdHeader = "x-request-id" } = Options.known("HttpLogging.middleware", options, [
-    "requestIdHeader",
-    "headers",
-    "query"
-  ])
-  const idHeader = requestIdHeader === false ? undefined : names("requestIdHeader", [requestIdHeader])[0].toLowerCase()
-  const headerNames = names("headers", options.headers).map((name) => name.toLowerCase())
-  const queryNames = names("query", options.query)
+/** Effect 3's router takes its context away when the handler ends, but leaves the route on the request's span. */
+const matchedRoute: Effect.Effect<string | undefined> = Effect.gen(function* () {
+  const matched = yield* Effect.serviceOption(RouteContext)
+  if (Option.isSome(matched)) return matched.value.route.path
+  const span = yield* Effect.option(Effect.currentSpan)
+  const route = Option.isSome(span) ? span.value.attributes.get("http.route") : undefined
+  return typeof route === "string" ? route : undefined
+})
 
-  const describe = (
-    request: HttpServerRequest,
-    millis: number,
-    status: number,
-    cause: unknown
-  ): Effect.Effect<unknown> => {
-    const { headers, method, url } = request
-    const [, target, search] = TARGET.exec(url) ?? []
-    const path = target || "/"
-    const fields = {
-      method,
-      path,
-      status,
-      durationMs: Math.round(millis * 1000) / 1000,
-      ...(headerNames.length > 0 && { headers: Object.fromEntries(headerNames.map((name) => [name, headers[name]])) }),
-      ...(queryNames.length > 0 && {
-        query: new URLSearchParams([...new URLSearchParams(search)].filter(([name]) => queryNames.includes(name)))
-      })
-    }
-    const level = status >= 500 || cause !== undefined ? "Error" : status >= 400 ? "Warn" : "Info"
-    const failure = cause === undefined ? [] : [withoutRequest(cause, request, search)]
-    return Log.log(level, `${method} ${path} ${status}`, fields, ...failure)
-  }
+const make = (options: MiddlewareOptions): Middleware => {
+  const { begin, responseHeader } = requestLogger("HttpLogging.middleware", options, false)
 
   return (app) =>
     Effect.gen(function* () {
-      const request = yield* HttpServerRequest
+      const { id, finish } = begin(yield* HttpServerRequest)
       const time = yield* currentTime
       const start = time.monotonic()
-      const given = idHeader === undefined ? undefined : request.headers[idHeader]
-      const requestId = given !== undefined && /^[\w.:=-]{1,128}$/.test(given) ? given : crypto.randomUUID()
-      const logged = Effect.onExit(app, (exit) =>
-        Effect.flatMap(outcomeOf(exit), ({ cause, status }) =>
-          Effect.asVoid(describe(request, time.monotonic() - start, status, cause))
-        )
-      )
-      return yield* Effect.annotateLogs(logged, "requestId", requestId)
+      const write = (outcome: Outcome): Effect.Effect<void> =>
+        Effect.suspend(() => {
+          const record = finish(outcome, time.monotonic() - start)
+          return record ? Effect.asVoid(Log.log(record.level, record.msg, ...record.metadata)) : Effect.void
+        })
+
+      let hasResponse = false
+      let onResponse = (_status: number): Effect.Effect<void> => Effect.void
+      yield* appendPreResponseHandler((_request, response) => {
+        hasResponse = true
+        const sent = responseHeader === undefined ? response : setHeader(response, responseHeader, id)
+        return Effect.as(onResponse(response.status), sent)
+      })
+
+      const onExit = (exit: Exit.Exit<HttpServerResponse, unknown>): Effect.Effect<void> =>
+        Effect.gen(function* () {
+          const outcome = { ...(yield* outcomeOf(exit)), route: yield* matchedRoute }
+          const scope = yield* Effect.serviceOption(Scope.Scope)
+          const isUnanswered = exit._tag === "Failure" && outcome.status === 500 && !hasResponse
+          if (!isUnanswered || Option.isNone(scope)) return yield* write(outcome)
+          // Code further out may still give the error a status, as HttpApi does for those that it declares.
+          const inContext = yield* captureLogContext
+          onResponse = (status) =>
+            inContext(write({ ...outcome, status, cause: status >= 500 ? outcome.cause : undefined }))
+          yield* Scope.addFinalizer(scope.value, onResponse(500))
+        })
+      return yield* Effect.annotateLogs(Effect.onExit(app, onExit), "requestId", id)
     })
 }
 
 /**
- * Logs one record a request, with its method, path, status and duration: at Warn from status 400, and from 500 at
- * Error with the failure. All that the request's fibers log gets the annotation `requestId`.
+ * Logs one record a request, with its method, path, status, duration and route: at Warn from status 400, and from
+ * 500 at Error with the failure. All that the request's fibers log gets the annotation `requestId`.
  *
  * ```ts
  * import { HttpServer, HttpServerResponse } from "@effect/platform"

@@ -1,0 +1,99 @@
+/** Request logging for servers with the request and response of `node:http`. */
+import { isPromiseLike } from "effect/Predicate"
+import type { Handle } from "../../Handle.js"
+import { type RequestOptions, requestLogger } from "./requestRecord.js"
+import { addDetails, CLIENT_CLOSED, checkHandle, detailsOf, type TrackedRequest, trackRequest } from "./trackRequest.js"
+
+interface Emitter {
+  emit(event: string | symbol, ...args: Array<unknown>): boolean
+}
+
+/** What is used of an `IncomingMessage`, and of Express's additions to it. */
+export interface NodeRequest extends Emitter {
+  readonly method?: string | undefined
+  readonly url?: string | undefined
+  readonly originalUrl?: string | undefined
+  readonly baseUrl?: string | undefined
+  readonly headers: Readonly<Record<string, string | ReadonlyArray<string> | undefined>>
+  readonly socket?: { readonly readableEnded?: boolean; readonly errored?: unknown } | undefined
+}
+
+/** What is used of a `ServerResponse`. */
+export interface NodeResponse extends Emitter {
+  readonly statusCode: number
+  readonly headersSent: boolean
+  readonly destroyed?: boolean
+  readonly errored?: unknown
+  setHeader(name: string, value: string): unknown
+  once(event: "finish" | "close", listener: () => void): unknown
+}
+
+export type NodeMiddleware = (request: NodeRequest, response: NodeResponse, next: () => unknown) => void
+
+/** Events come from the connection, which is older than the request and so does not have its context. */
+const emitWithin = (emitter: Emitter, run: TrackedRequest["run"]): void => {
+  const { emit } = emitter
+  const value: Emitter["emit"] = (...args) => run(() => emit.apply(emitter, args))
+  Object.defineProperty(emitter, "emit", { value, configurable: true, writable: true })
+}
+
+/** Read when Express sets it: by the time an error is answered, `baseUrl` no longer has the router's prefix. */
+const watchExpressRoute = (request: NodeRequest): void => {
+  let current: unknown
+  const set = (route: { readonly path?: unknown } | undefined): void => {
+    current = route
+    if (route?.path === undefined) return
+    const { baseUrl = "" } = request
+    addDetails(request, { route: route.path === "/" ? baseUrl || "/" : `${baseUrl}${route.path}` })
+  }
+  set(Reflect.get(request, "route"))
+  Object.defineProperty(request, "route", { get: () => current, set, configurable: true, enumerable: true })
+}
+
+const headersOf = ({ headers }: NodeRequest): Record<string, string | undefined> =>
+  Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [name, typeof value === "object" ? value.join(", ") : value])
+  )
+
+/**
+ * Middleware for Express, Connect and `node:http` that logs one record a request, when its response has ended. All
+ * that is logged during the request gets the annotation `requestId`, which the response returns in a header.
+ */
+export const node = (log: Handle, options: RequestOptions = {}): NodeMiddleware => {
+  checkHandle("RequestLogging.node", log)
+  const logger = requestLogger("RequestLogging.node", options, true)
+  return (request, response, next) => {
+    const { method = "GET", url = "/", originalUrl = url, socket } = request
+    const { finish, id, run } = trackRequest(log, logger, request, {
+      method,
+      url: originalUrl,
+      headers: headersOf(request)
+    })
+    if (logger.responseHeader !== undefined && !response.headersSent) response.setHeader(logger.responseHeader, id)
+    if (request.baseUrl !== undefined) watchExpressRoute(request)
+    emitWithin(request, run)
+    emitWithin(response, run)
+
+    const onClose = (): void => {
+      addDetails(request, { error: response.errored })
+      const hasClientLeft = !response.errored && Boolean(socket?.readableEnded || socket?.errored)
+      if (hasClientLeft || detailsOf(request).error === undefined) finish(CLIENT_CLOSED)
+      else finish(response.headersSent ? response.statusCode : 500, true)
+    }
+    response.once("finish", () => finish(response.statusCode))
+    response.once("close", onClose)
+    if (response.destroyed) onClose()
+
+    const rethrow = (error: unknown): never => {
+      addDetails(request, { error })
+      throw error
+    }
+    try {
+      const result = run(next)
+      // Returned, so that a caller who awaits an async `next` can catch its error.
+      return isPromiseLike(result) ? result.then(undefined, rethrow) : result
+    } catch (error) {
+      return rethrow(error)
+    }
+  }
+}

@@ -1,0 +1,130 @@
+/** The options, the id and the record of a request, which are the same for every kind of server. */
+import * as Options from "../../internal/options.js"
+import type { Level } from "../../Level.js"
+import { withoutRequest } from "./withoutRequest.js"
+
+/** What `skip` is asked about. */
+export interface RequestSummary {
+  readonly method: string
+  /** As the server gives it, with the query. */
+  readonly url: string
+  readonly path: string
+  /** By their names in lower case. */
+  readonly headers: Readonly<Record<string, string | undefined>>
+}
+
+export interface RequestOptions {
+  /**
+   * A request that has an id in this header keeps it, if it is at most 128 letters, digits and `._:=-`. Others get a
+   * random one. `"x-request-id"` by default; `false` trusts no header.
+   */
+  readonly requestIdHeader?: string | false | undefined
+  /**
+   * The response header that returns the id. `true` is the name in `requestIdHeader`, or `"x-request-id"`. On by
+   * default in `RequestLogging`, and off in `HttpLogging`.
+   */
+  readonly responseHeader?: string | boolean | undefined
+  /** The request headers that are logged. None by default. */
+  readonly headers?: ReadonlyArray<string> | undefined
+  /** The query parameters that are logged. None by default. */
+  readonly query?: ReadonlyArray<string> | undefined
+  /** Requests that get an id but no record, such as health checks: exact paths, or a predicate. */
+  readonly skip?: ReadonlyArray<string> | ((request: RequestSummary) => boolean) | undefined
+}
+
+export interface Outcome {
+  readonly status: number
+  /** What went wrong, if that is the server's fault. */
+  readonly cause?: unknown
+  readonly route?: string | undefined
+}
+
+export interface RequestRecord {
+  readonly level: Level
+  readonly msg: string
+  readonly metadata: ReadonlyArray<unknown>
+}
+
+export interface StartedRequest {
+  readonly id: string
+  /** Gives the record once, and never for a request that is skipped. */
+  readonly finish: (outcome: Outcome, millis: number) => RequestRecord | undefined
+}
+
+export interface RequestLogger {
+  readonly responseHeader: string | undefined
+  readonly begin: (request: Omit<RequestSummary, "path">) => StartedRequest
+}
+
+const DEFAULT_ID_HEADER = "x-request-id"
+const SAFE_ID = /^[\w.:=-]{1,128}$/
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/
+
+/** A proxy's request names the whole URL, which may hold credentials. */
+const TARGET = /^(?:[a-z][a-z\d+.-]*:\/\/[^/?#]*)?([^?#]*)(?:\?([^#]*))?/i
+
+const names = (option: string, list: ReadonlyArray<string> = [], allowed = "a list of names"): ReadonlyArray<string> =>
+  Array.isArray(list) ? list.map((name) => Options.nonEmpty(option, name)) : Options.reject(option, list, allowed)
+
+const headerName = (option: string, name: string): string =>
+  HEADER_NAME.test(Options.nonEmpty(option, name))
+    ? name.toLowerCase()
+    : Options.reject(option, name, "a header's name")
+
+const skipper = (option: string, skip: RequestOptions["skip"]): ((request: RequestSummary) => boolean) => {
+  if (typeof skip !== "function") {
+    const paths = names(option, skip, "a list of paths or a function")
+    return ({ path }) => paths.includes(path)
+  }
+  return (request) => {
+    try {
+      return skip(request)
+    } catch {
+      // A faulty predicate must cost neither the request nor its record.
+      return false
+    }
+  }
+}
+
+/** `owner` names the caller in errors. `returnsId` is the default of `responseHeader`. */
+export const requestLogger = (owner: string, options: RequestOptions, returnsId: boolean): RequestLogger => {
+  Options.known(owner, options, ["requestIdHeader", "responseHeader", "headers", "query", "skip"])
+  const { requestIdHeader = DEFAULT_ID_HEADER, responseHeader = returnsId } = options
+  const idHeader =
+    requestIdHeader === false ? undefined : Options.nonEmpty(`${owner} requestIdHeader`, requestIdHeader).toLowerCase()
+  const returned = responseHeader === true ? (idHeader ?? DEFAULT_ID_HEADER) : responseHeader
+  const headerNames = names(`${owner} headers`, options.headers).map((name) => name.toLowerCase())
+  const queryNames = names(`${owner} query`, options.query)
+  const skips = skipper(`${owner} skip`, options.skip)
+
+  const begin: RequestLogger["begin"] = ({ headers, method, url }) => {
+    const [, target, search] = TARGET.exec(url) ?? []
+    const path = target || "/"
+    const given = idHeader === undefined ? undefined : headers[idHeader]
+    let isDone = skips({ method, url, path, headers })
+    const finish: StartedRequest["finish"] = ({ cause, route, status }, millis) => {
+      if (isDone) return undefined
+      isDone = true
+      const fields = {
+        method,
+        path,
+        status,
+        durationMs: Math.round(millis * 1000) / 1000,
+        ...(route !== undefined && { route }),
+        ...(headerNames.length > 0 && {
+          headers: Object.fromEntries(headerNames.map((name) => [name, headers[name]]))
+        }),
+        ...(queryNames.length > 0 && {
+          query: new URLSearchParams([...new URLSearchParams(search)].filter(([name]) => queryNames.includes(name)))
+        })
+      }
+      return {
+        level: status >= 500 || cause !== undefined ? "Error" : status >= 400 ? "Warn" : "Info",
+        msg: `${method} ${path} ${status}`,
+        metadata: cause === undefined ? [fields] : [fields, withoutRequest(cause, headers, search)]
+      }
+    }
+    return { id: given !== undefined && SAFE_ID.test(given) ? given : crypto.randomUUID(), finish }
+  }
+  return { begin, responseHeader: returned === false ? undefined : headerName(`${owner} responseHeader`, returned) }
+}

@@ -1,0 +1,59 @@
+/** A request that plain code serves, from its start to its record. */
+import type { Handle } from "../../Handle.js"
+import * as Options from "../../internal/options.js"
+import type { RequestLogger, RequestSummary } from "./requestRecord.js"
+
+/** What only the framework knows of a request. */
+export interface Details {
+  /** The pattern that matched, such as `/orders/:id`. */
+  readonly route?: string | undefined
+  readonly error?: unknown
+}
+
+/** The status of a request that the client gave up, as nginx and Effect log it. */
+export const CLIENT_CLOSED = 499
+
+const details = new WeakMap<object, Details>()
+
+export const detailsOf = (request: object): Details => details.get(request) ?? {}
+
+/**
+ * Adds the route or the error to the record of a request, for frameworks that keep them to themselves. `request` is
+ * the object that `node` or `fetch` got. The error is logged if the status is 500 or more, or the body was cut short.
+ */
+export const addDetails = (request: object, { error, route }: Details): void => {
+  const known = detailsOf(request)
+  details.set(request, { route: route ?? known.route, error: error ?? known.error })
+}
+
+export const checkHandle = (owner: string, log: Handle): Handle =>
+  typeof log?.withContext === "function"
+    ? log
+    : Options.reject(`${owner} log`, log, "a handle, such as NodeLogging.open gives")
+
+export interface TrackedRequest {
+  readonly id: string
+  /** Runs `fn` with the request's id on all that it logs. */
+  readonly run: <A>(fn: () => A) => A
+  /** Logs the record, the first time that it is called. `isCutShort` says that the body failed. */
+  readonly finish: (status: number, isCutShort?: boolean) => void
+}
+
+export const trackRequest = (
+  log: Handle,
+  logger: RequestLogger,
+  request: object,
+  summary: Omit<RequestSummary, "path">
+): TrackedRequest => {
+  const start = performance.now()
+  const started = logger.begin(summary)
+  const annotations = { requestId: started.id }
+  const run: TrackedRequest["run"] = (fn) => log.withContext(annotations, fn)
+  const finish: TrackedRequest["finish"] = (status, isCutShort = false) => {
+    const { error, route } = detailsOf(request)
+    const cause = status >= 500 || isCutShort ? error : undefined
+    const record = started.finish({ status, cause, route }, performance.now() - start)
+    if (record !== undefined) run(() => log.log(record.level, record.msg, ...record.metadata))
+  }
+  return { id: started.id, run, finish }
+}
