@@ -1,5 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 /** Logging from plain code. Every method also works detached, as in `promise.catch(log.error)`. */
+
+import type * as Layer from "effect/Layer"
 import type { LevelInput } from "./internal/levels.js"
 import type { Level } from "./Level.js"
 import type { Loggers } from "./Logger.js"
@@ -56,6 +58,16 @@ export interface Handle extends Calls, AsyncDisposable {
   readonly named: (name: string) => Handle
   /** Adds annotations to what any handle of this runtime logs inside `fn`, across `await` too. */
   readonly withContext: <A>(annotations: Annotations, fn: () => A) => A
+  /**
+   * A handle that is bound to the current context and trace ids, and ignores those of the code that calls it later.
+   * For callbacks and queues that requests share.
+   */
+  readonly capture: () => Handle
+  /**
+   * Provides `Log.Logging`, and runs Effects on this handle with the context that is current when the Layer is built.
+   * It closes nothing.
+   */
+  readonly layer: Layer.Layer<{ readonly handle: Handle }>
   readonly isEnabled: (level: Level) => boolean
   /** Notes the time under a label, for `measure`. */
   readonly mark: (label: string) => void

@@ -20,56 +20,19 @@ import type { Annotations } from "./Record.js"
 import { unevaluated } from "./runtime/call/Dispatcher.js"
 import { FlightRecorder } from "./runtime/call/FlightRecorder.js"
 import { NO_LIMITERS } from "./runtime/call/Limiters.js"
+import { captured, type Evaluate, inFiberContext } from "./runtime/entry/capture.js"
 import { FiberCaller } from "./runtime/entry/FiberCaller.js"
 import { contextOf, currentRecorder } from "./runtime/entry/FiberContext.js"
-import { Logging } from "./runtime/entry/layer.js"
-import { argumentsOfLog, rankOf } from "./runtime/entry/makeHandle.js"
+import { fallbackHandle } from "./runtime/entry/fallbackHandle.js"
+import type { Call, Calls, Log } from "./runtime/entry/LogCalls.js"
+import { Logging } from "./runtime/entry/Logging.js"
+import { argumentsOfLog, makeHandle, rankOf } from "./runtime/entry/makeHandle.js"
 import { checkLoggers } from "./runtime/lifecycle/assemble.js"
-import type { DurationInput } from "./seam/data.js"
-import { isInterruptedOnly } from "./seam/effects.js"
+import { currentFork, isInterruptedOnly, type UnknownError } from "./seam/effects.js"
 import { withFiberState, withLocal } from "./seam/fiber.js"
 
+export type { Call, Calls, Log }
 export { Logging }
-
-/** Gives its `msg`. A function as `msg` is called once, and only if the call passes the level and the limiters. */
-export type Call = <M>(msg: M, ...metadata: ReadonlyArray<unknown>) => Effect.Effect<Logged<M>>
-
-export interface Calls {
-  readonly trace: Call
-  readonly debug: Call
-  readonly info: Call
-  readonly warn: Call
-  readonly error: Call
-  readonly critical: Call
-  readonly log: <M>(level: Level.Level, msg: M, ...metadata: ReadonlyArray<unknown>) => Effect.Effect<Logged<M>>
-  /** Calls that do nothing unless the condition holds. */
-  readonly when: (condition: boolean) => Calls
-  /** Passes calls 0, n, 2n and so on. Calls share a count when `n`, level and key are equal. */
-  readonly every: (n: number, key?: string | number) => Calls
-  /** Passes the first call, then the next one that is at least this much later. */
-  readonly atMostEvery: (duration: DurationInput, key?: string | number) => Calls
-}
-
-/** The calls of this module, under a name or with annotations. It is a plain value, which a module can keep. */
-export interface Log extends Calls {
-  /** Adds these annotations to the records. */
-  readonly child: (annotations: Annotations) => Log
-  /** Uses the logger of that name, else its nearest dotted ancestor, else the first one. */
-  readonly named: (name: string) => Log
-  readonly isEnabled: (level: Level.Level) => Effect.Effect<boolean>
-  /** Notes the time under a label, for `measure`. */
-  readonly mark: (label: string) => Effect.Effect<void>
-  /** Logs what a range took. With none, it is from the start of the process until now. */
-  readonly measure: {
-    (range?: Range, description?: string): Effect.Effect<void>
-    (description: string): Effect.Effect<void>
-  }
-  /** Logs what an Effect took, and whether it ended in `success`, `failure` or was `interrupted`. */
-  readonly timed: {
-    (label: string): <A, E, R>(self: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
-    <A, E, R>(self: Effect.Effect<A, E, R>, label: string): Effect.Effect<A, E, R>
-  }
-}
 
 /** Without a caller the calls do nothing. */
 const makeCalls = (caller: FiberCaller | undefined, limiters: ReadonlyArray<Limiter>): Calls => {
@@ -188,6 +151,43 @@ export const withFlightRecorder: {
 
 /** The running Layer's handle, for plain code inside an Effect application. */
 export const handle: Effect.Effect<Handle, never, Logging> = /* @__PURE__ */ Effect.map(Logging, ({ handle }) => handle)
+
+/**
+ * A handle that is bound to this fiber's annotations, spans and trace ids, wherever it is called later. With no
+ * logging Layer its calls go to Effect's own logger.
+ *
+ * ```ts
+ * import type { EventEmitter } from "node:events"
+ * import { Effect } from "effect"
+ * import { Log } from "logwright"
+ *
+ * export const watch = (socket: EventEmitter) => Effect.map(Log.capture, (log) => socket.on("error", log.error))
+ * ```
+ */
+export const capture: Effect.Effect<Handle> = /* @__PURE__ */ withFiberState((state) => {
+  const context = contextOf(state)
+  const { binding } = context
+  if (binding === undefined) return Effect.map(currentFork, (fork) => fallbackHandle(root, fork))
+  return Effect.succeed(makeHandle(binding.runtime, binding.caller, captured(binding.caller, context)))
+})
+
+/**
+ * As `Effect.tryPromise`. The calls of any handle inside the function, across `await` too, carry this fiber's
+ * annotations, spans and trace ids.
+ */
+export const tryPromise: {
+  <A, E>(options: {
+    readonly try: (signal: AbortSignal) => PromiseLike<A>
+    readonly catch: (error: unknown) => E
+  }): Effect.Effect<A, E>
+  <A>(evaluate: (signal: AbortSignal) => PromiseLike<A>): Effect.Effect<A, UnknownError>
+} = <A, E>(
+  given: Evaluate<A> | { readonly try: Evaluate<A>; readonly catch: (error: unknown) => E }
+): Effect.Effect<A, E | UnknownError> => {
+  if (typeof given === "function") return inFiberContext(given, (run) => Effect.tryPromise(run))
+  Options.callback("Log.tryPromise", given?.try)
+  return inFiberContext(given.try, (run) => Effect.tryPromise({ try: run, catch: given.catch }))
+}
 
 /** Writes the files, and waits for asynchronous streams. */
 export const flush: Effect.Effect<void, never, Logging> = /* @__PURE__ */ Effect.flatMap(Logging, ({ runtime }) =>

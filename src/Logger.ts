@@ -54,6 +54,8 @@ export interface Logger<out E = never, out R = never> extends Value<"Logger", E,
   /** @internal */
   readonly profiler: ProfilerOptions
   /** @internal */
+  readonly traceContext: TraceContext | undefined
+  /** @internal */
   readonly errorHandlers: ReadonlyArray<(error: LogError) => void>
 }
 
@@ -108,6 +110,7 @@ export const make = (name = "default"): Logger => {
     filters: none,
     transformers: none,
     profiler: Object.freeze({}),
+    traceContext: undefined,
     errorHandlers: none,
     describe
   })
@@ -177,6 +180,27 @@ export const annotate: Setter<[annotations: Annotations] | [key: string, value: 
     }
     const added = mergeAnnotations(NO_ANNOTATIONS, typeof first === "string" ? { [first]: value } : first)
     return (self) => ({ annotations: mergeAnnotations(self.annotations, added) })
+  }
+)
+
+/** Gives the ids of the active span, if there is one. */
+export type TraceContext = () => { readonly traceId: string; readonly spanId: string } | null | undefined
+
+/**
+ * Where calls outside a fiber's span get their trace ids. It is asked once for each record.
+ *
+ * ```ts
+ * import { trace } from "@opentelemetry/api"
+ * import { Logger } from "logwright"
+ *
+ * export const app = Logger.make().pipe(Logger.withTraceContext(() => trace.getActiveSpan()?.spanContext()))
+ * ```
+ */
+export const withTraceContext: Setter<[get: TraceContext]> = /* @__PURE__ */ combinator(
+  "withTraceContext",
+  (option, traceContext: TraceContext) => {
+    Options.callback(option, traceContext)
+    return () => ({ traceContext })
   }
 )
 

@@ -16,6 +16,8 @@ export interface FiberFacts {
   readonly time: Time
   /** The rank of the fiber's own minimum level: All is 0, and None is 6. */
   readonly minimum: number
+  /** It was set inside the logging Layer. */
+  readonly isMinimumInner: boolean
   /** A map or a record. It is the same object for as long as the annotations are the same. */
   readonly annotations: object
   /** Labels and start times, outermost first. */
@@ -24,7 +26,13 @@ export interface FiberFacts {
 }
 
 /** Gets one call of `Effect.log*`. `cause` is undefined when there is none. */
-export type LogHook<State> = (state: State, rank: number, args: ReadonlyArray<unknown>, cause: unknown) => void
+export type LogHook<State> = (
+  state: State,
+  rank: number,
+  args: ReadonlyArray<unknown>,
+  cause: unknown,
+  hasOtherLogger: boolean
+) => void
 
 /** Returns what adds to the metric with these labels. */
 export type MakeMetric = (

@@ -49,6 +49,8 @@ export const forkChild: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effe
 
 export const isInterruptedOnly: (cause: Cause.Cause<unknown>) => boolean = Cause.isInterruptedOnly
 
+export type UnknownError = Cause.UnknownException
+
 export type Service<I, S> = Context.Tag<I, S>
 
 export const makeService = <I, S>(key: string): Service<I, S> => Context.GenericTag<I, S>(key)

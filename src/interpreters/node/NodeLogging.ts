@@ -5,16 +5,17 @@ import type { LogError } from "../../Errors.js"
 import type { Handle } from "../../Handle.js"
 import * as Options from "../../internal/options.js"
 import type { ErrorOf, NeedsOf } from "../../internal/value.js"
-import type { LoggerOf, Loggers } from "../../Logger.js"
+import { type LoggerOf, type Loggers, make as makeLogger } from "../../Logger.js"
 import { type Logging, startLogging } from "../../runtime/entry/layer.js"
 import { makeHandle } from "../../runtime/entry/makeHandle.js"
 import { type Open, openRuntime, type WithLayer } from "../../runtime/entry/open.js"
 import { checkLoggers, type LoggerList } from "../../runtime/lifecycle/assemble.js"
 import type { LogRuntime } from "../../runtime/lifecycle/LogRuntime.js"
+import type { FileSystem } from "../../seam/config.js"
 import { scopedLayer } from "../../seam/effects.js"
-import { runMainQuietly } from "../../seam/node.js"
+import { runMainQuietly, withFileSystem } from "../../seam/node.js"
 import { nodeHost, nodeSinks } from "./host.js"
-import { logCrash, withFailureLogged } from "./mainFailure.js"
+import { logCrash, logStartFailure, withFailureLogged } from "./mainFailure.js"
 import { addCrashLogger, type Watch } from "./process.js"
 
 /**
@@ -42,17 +43,28 @@ const layerOf = <E>(loggers: LoggerList, watch: Watch): Layer.Layer<Logging, Log
 /**
  * `NodeRuntime.runMain` with the loggers provided. That one prints a program's last failure outside every Layer, and
  * so unredacted; this one logs it through the first logger, as it does an uncaught error or an unhandled rejection.
+ * The loggers may come from an Effect, which reads `Config` or a file. It is given the `FileSystem`.
  */
-export const runMain = (program: Effect.Effect<unknown, unknown, Logging>, loggers: Loggers<unknown>): void => {
+export const runMain = (
+  program: Effect.Effect<unknown, unknown, Logging>,
+  loggers: Loggers<unknown> | Effect.Effect<Loggers<unknown>, unknown, FileSystem>
+): void => {
   if (!Effect.isEffect(program)) Options.reject("NodeLogging.runMain", program, "an Effect")
-  const list = checkLoggers("NodeLogging.runMain", loggers)
+  // Until an Effect has given the loggers, a default one reports failures.
+  let list = checkLoggers("NodeLogging.runMain", Effect.isEffect(loggers) ? makeLogger() : loggers)
   let runtime: LogRuntime | undefined
   // For good: a callback may throw before the streams are open, or after the program has ended.
   addCrashLogger((msg, thrown) => logCrash(runtime, list, msg, thrown))
   const opened = (logging: Logging): void => {
     runtime = logging.runtime
   }
-  runMainQuietly(withFailureLogged(program, list, layerOf(list, { signals: "main" }), opened))
+  const main = Effect.suspend(() => withFailureLogged(program, list, layerOf(list, { signals: "main" }), opened))
+  const use = (given: Loggers<unknown>): void => {
+    list = checkLoggers("NodeLogging.runMain", given)
+  }
+  const load = Effect.isEffect(loggers) ? Effect.map(withFileSystem(loggers), use) : Effect.void
+  const loaded = Effect.onError(load, (cause) => Effect.sync(() => logStartFailure(list, cause)))
+  runMainQuietly(Effect.flatMap(loaded, () => main))
 }
 
 export interface OpenOptions {

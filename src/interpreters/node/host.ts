@@ -4,6 +4,7 @@ import { clearImmediate, clearTimeout, setImmediate, setTimeout } from "node:tim
 import { isMainThread } from "node:worker_threads"
 import { type Host, MAX_DELAY, type Timers } from "../../runtime/host/Host.js"
 import { portableHost } from "../../runtime/host/portable.js"
+import { stores } from "../../runtime/host/stores.js"
 import { localSinks } from "../../runtime/sinks/files.js"
 import type { OpenSinks } from "../../runtime/sinks/Sink.js"
 import { nodeConsole, writeToStderr } from "./console.js"
@@ -26,6 +27,9 @@ const timers: Timers = {
 /** Fresh for each runtime. */
 export const nodeSinks = (disk = nodeDisk): OpenSinks => localSinks(nodeConsole, disk)
 
+/** Before Node 20.16 portable code cannot reach it, and `Log.tryPromise` needs it too. */
+const shareAsyncLocalStorage = (): Host["makeContext"] => (stores.makeContext = () => new AsyncLocalStorage())
+
 export const nodeHost = (watch: Watch = {}): Host => ({
   ...portableHost(),
   timers,
@@ -34,7 +38,7 @@ export const nodeHost = (watch: Watch = {}): Host => ({
   args: process.argv.slice(1),
   watchExit: (hooks) => watchProcess(hooks, watch),
   mayEndUnannounced: !isMainThread,
-  makeContext: () => new AsyncLocalStorage(),
+  makeContext: shareAsyncLocalStorage(),
   uptime: () => process.uptime() * 1000,
   heapUsed: () => process.memoryUsage().heapUsed,
   activeOps: () => process.getActiveResourcesInfo?.().length

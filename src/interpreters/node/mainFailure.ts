@@ -1,5 +1,6 @@
 /** Logs how a main program failed, or the process crashed. */
 
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type * as Layer from "effect/Layer"
@@ -78,6 +79,10 @@ const logToStderr = (
   log.close()
 }
 
+export const logStartFailure = (loggers: LoggerList, cause: Cause.Cause<unknown>): void => {
+  if (!isInterruptedOnly(cause)) logToStderr(loggers[0], "Logging could not start:", cause)
+}
+
 export const withFailureLogged = (
   program: Effect.Effect<unknown, unknown, Logging>,
   loggers: LoggerList,
@@ -96,10 +101,6 @@ export const withFailureLogged = (
     return Effect.flatten(Effect.acquireUseRelease(forked, Fiber.join, Fiber.interrupt))
   }).pipe(
     Effect.provide(layer),
-    Effect.onError((cause) =>
-      Effect.sync(
-        () => isOpen || isInterruptedOnly(cause) || logToStderr(loggers[0], "Logging could not start:", cause)
-      )
-    )
+    Effect.onError((cause) => Effect.sync(() => isOpen || logStartFailure(loggers, cause)))
   )
 }

@@ -1,6 +1,6 @@
 /** One log call, from the level check to the running logger. It is synchronous, and never throws. */
 
-import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
+import { mergeAnnotations } from "../../encode/annotations.js"
 import { UNREADABLE } from "../../encode/view.js"
 import { placeOf } from "../../internal/callSite.js"
 import type { Time } from "../../internal/contracts.js"
@@ -9,22 +9,15 @@ import type { Limiter } from "../../internal/limiter.js"
 import { catchRejection } from "../../internal/thenable.js"
 import * as Level from "../../Level.js"
 import type { Annotations, LogRecord } from "../../Record.js"
-import type { ContextStore, Host } from "../host/Host.js"
+import type { Host } from "../host/Host.js"
 import { isOwnTraffic } from "../host/ownTraffic.js"
 import { kindOf } from "../host/Reporter.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
-import type { FlightRecorder } from "./FlightRecorder.js"
+import { AmbientContext } from "./AmbientContext.js"
+import { spanOf } from "./activeSpan.js"
+import { type CallContext, complete, NO_CONTEXT } from "./CallContext.js"
 import { Limiters } from "./Limiters.js"
 import type { Caller } from "./Routes.js"
-
-/** What a fiber adds to the calls that are made in it. */
-export interface CallContext {
-  readonly time: Time
-  readonly annotations: Annotations
-  readonly recorder: FlightRecorder | undefined
-  /** Adds the cause, log spans and trace ids, if there are any. */
-  complete(record: LogRecord, cause: unknown): LogRecord
-}
 
 /** Calls inside one another, from callbacks and getters. */
 const MAX_DEPTH = 4
@@ -36,6 +29,14 @@ const LEVELS = [...Level.all]
 
 /** What a call returns when it is stopped. */
 export const unevaluated = (msg: unknown): unknown => (typeof msg === "function" ? undefined : msg)
+
+/** The least rank that is written. Nothing turns on a logger that is off. */
+export const thresholdIn = (context: CallContext | undefined, ofLogger: number): number =>
+  context === undefined || ofLogger === OFF
+    ? ofLogger
+    : context.replacesLevel
+      ? context.minimum
+      : Math.max(ofLogger, context.minimum)
 
 const reportRejection = (logger: RunningLogger, result: unknown): void =>
   catchRejection(result, (cause) =>
@@ -51,30 +52,35 @@ export class Dispatcher {
   isClosed = false
   private depth = 0
   private deepCalls = 0
-  private context: ContextStore | undefined = undefined
+  readonly ambient: AmbientContext
   private readonly limiters = new Limiters()
   private readonly time: Time
 
-  constructor(private readonly host: Host) {
+  constructor(host: Host) {
+    this.ambient = new AmbientContext(host.makeContext)
     this.time = host.time
   }
 
+  /** Without `given`, the call has the context of the running code. */
   call(
     caller: Caller,
     limiters: ReadonlyArray<Limiter>,
     rank: number,
     msg: unknown,
     metadata: ReadonlyArray<unknown>,
-    context?: CallContext,
+    given?: CallContext,
     cause?: unknown,
     site?: Error
   ): unknown {
     const route = caller.current()
-    const { logger, threshold } = route
-    const recorder = context?.recorder
-    if (rank < threshold && (threshold === OFF || !recorder?.wants(rank))) return unevaluated(msg)
+    const { logger } = route
+    const threshold = thresholdIn(given, route.threshold)
+    if (rank < threshold && (threshold === OFF || !given?.recorder?.wants(rank) || rank < given.minimum)) {
+      return unevaluated(msg)
+    }
     if (isOwnTraffic()) return unevaluated(msg)
-    const time = context === undefined ? this.time : context.time
+    const context = given ?? this.ambient.current() ?? NO_CONTEXT
+    const { recorder, time = this.time } = context
     const own = logger.value.limiters
     if (own.length > 0 && !route.limiters.pass(own, rank, time)) return unevaluated(msg)
     if (limiters.length > 0 && !this.limiters.pass(limiters, rank, time)) return unevaluated(msg)
@@ -98,10 +104,10 @@ export class Dispatcher {
         level: LEVELS[rank],
         logger: caller.loggerName,
         timestamp: time.now(),
-        annotations: caller.annotations(context?.annotations ?? this.context?.getStore() ?? NO_ANNOTATIONS)
+        annotations: caller.annotations(context.annotations)
       }
       if (site !== undefined && logger.value.hasCallSite) record = withSite(record, site)
-      if (context !== undefined) record = context.complete(record, cause)
+      complete(record, cause, context.logSpans, spanOf(logger, context))
       if (rank < threshold) recorder?.keep(record, rank, (kept) => this.deliver(caller, kept))
       else {
         if (rank >= ERROR) recorder?.dump()
@@ -155,15 +161,9 @@ export class Dispatcher {
     }
   }
 
-  withContext<A>(annotations: Annotations, fn: () => A): A {
-    if (this.isClosed) return fn()
-    this.context ??= this.host.makeContext()
-    return this.context.run(mergeAnnotations(this.context.getStore() ?? NO_ANNOTATIONS, annotations), fn)
-  }
-
   /** Those of the `withContext` that the running code is in. */
   get ambientAnnotations(): Annotations {
-    return this.context?.getStore() ?? NO_ANNOTATIONS
+    return (this.ambient.current() ?? NO_CONTEXT).annotations
   }
 
   get isCalling(): boolean {
@@ -172,6 +172,6 @@ export class Dispatcher {
 
   close(): void {
     this.isClosed = true
-    this.context?.disable()
+    this.ambient.close()
   }
 }

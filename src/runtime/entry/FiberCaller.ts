@@ -2,6 +2,7 @@
 
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
+import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { UNREADABLE } from "../../encode/view.js"
 import type { Time } from "../../internal/contracts.js"
 import type { Limiter } from "../../internal/limiter.js"
@@ -10,13 +11,12 @@ import type { ProfilerOptions, Range } from "../../Profiler.js"
 import type { Annotations } from "../../Record.js"
 import { isInterruptedOnly } from "../../seam/effects.js"
 import { effectLog, withFiberState } from "../../seam/fiber.js"
-import { unevaluated } from "../call/Dispatcher.js"
+import { thresholdIn, unevaluated } from "../call/Dispatcher.js"
 import { Limiters, NO_LIMITERS } from "../call/Limiters.js"
 import { Marks, type Measure, measureOf } from "../call/Marks.js"
 import { Caller } from "../call/Routes.js"
 import { portableHost } from "../host/portable.js"
-import type { LogRuntime } from "../lifecycle/LogRuntime.js"
-import { contextOf, type FiberContext } from "./FiberContext.js"
+import { type Binding, contextOf, type FiberContext } from "./FiberContext.js"
 
 /** The state of calls that are made with no Layer. */
 let fallback: { readonly limiters: Limiters; readonly marks: Marks } | undefined
@@ -31,16 +31,20 @@ const outcomeOf = (exit: Exit.Exit<unknown, unknown>): string =>
 
 /** A name and a child's annotations, which may be made before any runtime exists. */
 export class FiberCaller {
-  private bound: { readonly runtime: LogRuntime; readonly caller: Caller } | undefined = undefined
+  private bound: { readonly binding: Binding; readonly caller: Caller } | undefined = undefined
 
   constructor(
     readonly name: string | undefined,
     readonly own: Annotations
   ) {}
 
-  private callerIn(runtime: LogRuntime): Caller {
-    if (this.bound?.runtime !== runtime)
-      this.bound = { runtime, caller: new Caller(runtime.routes, this.name, this.own) }
+  private callerIn(binding: Binding): Caller {
+    if (this.name === undefined && this.own === NO_ANNOTATIONS) return binding.caller
+    if (this.bound?.binding !== binding) {
+      const { name, own } = binding.caller
+      const caller = new Caller(binding.runtime.routes, this.name ?? name, mergeAnnotations(own, this.own))
+      this.bound = { binding, caller }
+    }
     return this.bound.caller
   }
 
@@ -53,11 +57,11 @@ export class FiberCaller {
   ): Effect.Effect<unknown> {
     return withFiberState((state) => {
       const context = contextOf(state)
-      const { runtime } = context
+      const { binding } = context
       if (rank < context.minimum) return Effect.succeed(unevaluated(msg))
-      if (runtime === undefined) return this.withoutLayer(context, limiters, rank, msg, metadata)
+      if (binding === undefined) return this.withoutLayer(context, limiters, rank, msg, metadata)
       return Effect.succeed(
-        runtime.calls.call(this.callerIn(runtime), limiters, rank, msg, metadata, context, undefined, site)
+        binding.runtime.calls.call(this.callerIn(binding), limiters, rank, msg, metadata, context, undefined, site)
       )
     })
   }
@@ -92,10 +96,9 @@ export class FiberCaller {
 
   isEnabled(rank: number): Effect.Effect<boolean> {
     return withFiberState((state) => {
-      const { runtime, minimum } = contextOf(state)
-      return Effect.succeed(
-        rank >= minimum && (runtime === undefined || rank >= this.callerIn(runtime).current().threshold)
-      )
+      const context = contextOf(state)
+      const ofLogger = context.binding === undefined ? 0 : this.callerIn(context.binding).current().threshold
+      return Effect.succeed(rank >= thresholdIn(context, ofLogger))
     })
   }
 
@@ -103,9 +106,9 @@ export class FiberCaller {
     use: (marks: Marks, options: ProfilerOptions, time: Time) => Effect.Effect<A, E, R>
   ): Effect.Effect<A, E, R> {
     return withFiberState((state) => {
-      const { runtime, time } = contextOf(state)
-      if (runtime === undefined) return use(fallbackState(time).marks, {}, time)
-      return use(runtime.marks, this.callerIn(runtime).current().logger.value.profiler, time)
+      const { binding, time } = contextOf(state)
+      if (binding === undefined) return use(fallbackState(time).marks, {}, time)
+      return use(binding.runtime.marks, this.callerIn(binding).current().logger.value.profiler, time)
     })
   }
 

@@ -1,16 +1,23 @@
 /** What the calls made in a fiber take from it: the runtime, the clock, annotations, spans and the flight recorder. */
 
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
-import { type Fields, put } from "../../encode/view.js"
 import type { FiberFacts, Time } from "../../internal/contracts.js"
-import type { Annotations, LogRecord } from "../../Record.js"
+import type { Annotations } from "../../Record.js"
 import { type FiberState, factsOf, type Local, makeLocal, readLocal } from "../../seam/fiber.js"
-import type { CallContext } from "../call/Dispatcher.js"
+import { currentOrigin } from "../call/AmbientContext.js"
+import { type CallContext, NO_CONTEXT } from "../call/CallContext.js"
 import type { FlightRecorder } from "../call/FlightRecorder.js"
+import type { Caller } from "../call/Routes.js"
 import type { LogRuntime } from "../lifecycle/LogRuntime.js"
 
-export const currentRuntime: Local<LogRuntime> = /* @__PURE__ */ makeLocal("logwright/LogRuntime")
-export const currentRecorder: Local<FlightRecorder> = /* @__PURE__ */ makeLocal("logwright/FlightRecorder")
+/** Where a fiber's calls go: to a runtime, with the name and annotations of the handle whose Layer it runs in. */
+export interface Binding {
+  readonly runtime: LogRuntime
+  readonly caller: Caller
+}
+
+export const currentBinding: Local<Binding> = /* @__PURE__ */ makeLocal("binding")
+export const currentRecorder: Local<FlightRecorder> = /* @__PURE__ */ makeLocal("recorder")
 
 const converted = new WeakMap<object, Annotations>()
 
@@ -24,50 +31,35 @@ const toAnnotations = (entries: FiberFacts["annotations"]): Annotations => {
   return annotations
 }
 
-export class FiberContext implements CallContext {
-  readonly runtime: LogRuntime | undefined
-  readonly recorder: FlightRecorder | undefined
+export interface FiberContext extends CallContext {
   readonly time: Time
-  readonly annotations: Annotations
-  /** The rank of the fiber's own minimum level. */
-  readonly minimum: number
-  private readonly logSpans: FiberFacts["logSpans"]
-  private readonly span: FiberFacts["span"]
+  readonly binding: Binding | undefined
+}
 
-  constructor(readonly state: FiberState) {
-    const facts = factsOf(state)
-    this.runtime = readLocal(state, currentRuntime)
-    this.recorder = readLocal(state, currentRecorder)
-    this.time = facts.time
-    this.annotations = toAnnotations(facts.annotations)
-    this.minimum = facts.minimum
-    this.logSpans = facts.logSpans
+/** What the fiber has itself beats what came with `log.layer`. */
+const readContext = (state: FiberState): FiberContext => {
+  const facts = factsOf(state)
+  const origin = readLocal(state, currentOrigin) ?? NO_CONTEXT
+  const annotations = toAnnotations(facts.annotations)
+  return {
+    time: facts.time,
+    annotations:
+      origin.annotations === NO_ANNOTATIONS ? annotations : mergeAnnotations(origin.annotations, annotations),
+    recorder: readLocal(state, currentRecorder) ?? origin.recorder,
+    minimum: facts.minimum,
+    replacesLevel: facts.isMinimumInner,
+    logSpans: origin.logSpans.length === 0 ? facts.logSpans : [...origin.logSpans, ...facts.logSpans],
     // With tracing turned off, spans have this in place of ids.
-    this.span = facts.span?.traceId === "noop" ? undefined : facts.span
-  }
-
-  complete(record: LogRecord, cause: unknown): LogRecord {
-    const { logSpans, span } = this
-    // The record is still the dispatcher's own.
-    const open = record as { -readonly [K in keyof LogRecord]: LogRecord[K] }
-    if (cause !== undefined) open.cause = cause
-    if (logSpans.length > 0) {
-      const spans: Fields & { [label: string]: number } = {}
-      for (const [label, start] of logSpans) put(spans, label, record.timestamp - start)
-      open.spans = spans
-    }
-    if (span !== undefined) {
-      open.traceId = span.traceId
-      open.spanId = span.spanId
-    }
-    return open
+    span: (facts.span?.traceId === "noop" ? undefined : facts.span) ?? origin.span,
+    isTraceFixed: origin.isTraceFixed,
+    binding: readLocal(state, currentBinding)
   }
 }
 
-let last: FiberContext | undefined
+let last: { readonly state: FiberState; readonly context: FiberContext } | undefined
 
 /** A fiber mostly logs several times with the same settings, so the last context is kept. */
 export const contextOf = (state: FiberState): FiberContext => {
-  if (last?.state !== state) last = new FiberContext(state)
-  return last
+  if (last?.state !== state) last = { state, context: readContext(state) }
+  return last.context
 }

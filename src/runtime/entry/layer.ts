@@ -3,24 +3,17 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { LogError } from "../../Errors.js"
-import type { Handle } from "../../Handle.js"
-import { currentFork, currentTime, makeService, type Service } from "../../seam/effects.js"
+import { currentFork, currentTime } from "../../seam/effects.js"
 import { currentMetrics } from "../../seam/metrics.js"
 import type { Host } from "../host/Host.js"
 import type { LoggerList } from "../lifecycle/assemble.js"
 import { LogRuntime } from "../lifecycle/LogRuntime.js"
 import type { OpenSinks } from "../sinks/Sink.js"
 import { installEffectLogger, withLogging } from "./effectLogger.js"
+import { Logging } from "./Logging.js"
 import { makeHandle } from "./makeHandle.js"
 
-/** The service of a running logging Layer. */
-export interface Logging {
-  readonly handle: Handle
-  /** @internal */
-  readonly runtime: LogRuntime
-}
-
-export const Logging: Service<Logging, Logging> = /* @__PURE__ */ makeService("logwright/Logging")
+export { Logging }
 
 /** @internal */
 export const startLogging = <E, R>(

@@ -10,11 +10,14 @@ import { everyLimiter, type Limiter, timeLimiter } from "../../internal/limiter.
 import * as Options from "../../internal/options.js"
 import * as Level from "../../Level.js"
 import type { Range } from "../../Profiler.js"
-import { unevaluated } from "../call/Dispatcher.js"
+import { freshLayer } from "../../seam/fiber.js"
+import type { CallContext } from "../call/CallContext.js"
+import { thresholdIn, unevaluated } from "../call/Dispatcher.js"
 import { NO_LIMITERS } from "../call/Limiters.js"
 import { Caller } from "../call/Routes.js"
 import { checkLoggers } from "../lifecycle/assemble.js"
 import type { LogRuntime } from "../lifecycle/LogRuntime.js"
+import { captured, runOnHandle } from "./capture.js"
 
 /** What names no level counts as Error. */
 export const rankOf = (level: Level.Level): number => {
@@ -33,7 +36,7 @@ export const argumentsOfLog = (args: ReadonlyArray<unknown>): readonly [number, 
 }
 
 // Node 20 has the symbol, and older browsers use this stand-in.
-const asyncDispose: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for("Symbol.asyncDispose")
+export const asyncDispose: typeof Symbol.asyncDispose = Symbol.asyncDispose ?? Symbol.for("Symbol.asyncDispose")
 
 // `unevaluated` and `Dispatcher.call` return what `Logged` describes; the casts below say so.
 const skip = unevaluated as Call
@@ -52,17 +55,25 @@ const SILENT: Calls = {
   atMostEvery: () => SILENT
 }
 
-const makeCalls = (runtime: LogRuntime, caller: Caller, limiters: ReadonlyArray<Limiter>): Calls => {
+const makeCalls = (
+  runtime: LogRuntime,
+  caller: Caller,
+  limiters: ReadonlyArray<Limiter>,
+  bound: CallContext | undefined
+): Calls => {
   const dispatcher = runtime.calls
   const send = <M>(rank: number, msg: M, ...metadata: ReadonlyArray<unknown>): Logged<M> => {
     const site = callSites.areWanted && caller.current().logger.value.hasCallSite ? captureSite() : undefined
-    return dispatcher.call(caller, limiters, rank, msg, metadata, undefined, undefined, site) as Logged<M>
+    const context = bound && dispatcher.ambient.current(bound)
+    return dispatcher.call(caller, limiters, rank, msg, metadata, context, undefined, site) as Logged<M>
   }
+  // A captured fiber may want records from below the logger's level.
+  const isPlain = bound === undefined || (!bound.replacesLevel && bound.recorder === undefined)
   // Rest arguments that are only spread again are never made into an array, so a stopped call allocates nothing.
   const at =
     (rank: number): Call =>
     (msg, ...metadata) =>
-      rank < caller.route.threshold ? skip(msg) : send(rank, msg, ...metadata)
+      rank < caller.route.threshold && isPlain ? skip(msg) : send(rank, msg, ...metadata)
   const calls: Calls = {
     trace: at(0),
     debug: at(1),
@@ -73,21 +84,24 @@ const makeCalls = (runtime: LogRuntime, caller: Caller, limiters: ReadonlyArray<
     // The types say that there is a level.
     log: (...args) => send(...(argumentsOfLog(args) as [number, (typeof args)[1]])),
     when: (condition) => (condition ? calls : SILENT),
-    every: (n, key) => makeCalls(runtime, caller, [...limiters, everyLimiter("every", n, key)]),
-    atMostEvery: (duration, key) => makeCalls(runtime, caller, [...limiters, timeLimiter("atMostEvery", duration, key)])
+    every: (n, key) => makeCalls(runtime, caller, [...limiters, everyLimiter("every", n, key)], bound),
+    atMostEvery: (duration, key) =>
+      makeCalls(runtime, caller, [...limiters, timeLimiter("atMostEvery", duration, key)], bound)
   }
   return calls
 }
 
+/** `bound` is the context of a captured handle. */
 export const makeHandle = (
   runtime: LogRuntime,
-  caller = new Caller(runtime.routes, undefined, NO_ANNOTATIONS)
+  caller = new Caller(runtime.routes, undefined, NO_ANNOTATIONS),
+  bound?: CallContext
 ): Handle => {
   const { name, own } = caller
-  const calls = makeCalls(runtime, caller, NO_LIMITERS)
+  const calls = makeCalls(runtime, caller, NO_LIMITERS, bound)
   const close = (): Promise<void> => Effect.runPromise(runtime.close())
   // Spelt out, as a spread would make every child several times slower.
-  return {
+  const handle: Handle = {
     trace: calls.trace,
     debug: calls.debug,
     info: calls.info,
@@ -99,14 +113,18 @@ export const makeHandle = (
     every: calls.every,
     atMostEvery: calls.atMostEvery,
     child: (annotations) =>
-      makeHandle(runtime, new Caller(runtime.routes, name, mergeAnnotations(own, annotations), caller.route)),
-    named: (next) => makeHandle(runtime, new Caller(runtime.routes, Options.nonEmpty("named", next), own)),
-    withContext: (annotations, fn) => runtime.calls.withContext(annotations, fn),
-    isEnabled: (level) => rankOf(level) >= caller.current().threshold,
+      makeHandle(runtime, new Caller(runtime.routes, name, mergeAnnotations(own, annotations), caller.route), bound),
+    named: (next) => makeHandle(runtime, new Caller(runtime.routes, Options.nonEmpty("named", next), own), bound),
+    withContext: (annotations, fn) => runtime.calls.ambient.run(annotations, fn, bound),
+    capture: () => makeHandle(runtime, caller, captured(caller, runtime.calls.ambient.current(bound))),
+    layer: freshLayer(() => runOnHandle(runtime, caller, bound, handle)),
+    isEnabled: (level) => rankOf(level) >= thresholdIn(bound, caller.current().threshold),
     mark: (label) => runtime.marks.mark(String(label), caller.current().logger.value.profiler, runtime.host.time),
     measure: (first?: Range | string, second?: string) => {
       const measure = runtime.marks.measure(first, second, caller.current().logger.value.profiler, runtime.host.time)
-      if (measure !== undefined) runtime.calls.call(caller, NO_LIMITERS, measure.rank, measure.msg, measure.metadata)
+      if (measure === undefined) return
+      const context = bound && runtime.calls.ambient.current(bound)
+      runtime.calls.call(caller, NO_LIMITERS, measure.rank, measure.msg, measure.metadata, context)
     },
     setLevel: (level, target = name) =>
       runtime.routes.setLevel(
@@ -125,4 +143,5 @@ export const makeHandle = (
     stats: () => runtime.stats(),
     [asyncDispose]: close
   }
+  return handle
 }

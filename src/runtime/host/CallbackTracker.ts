@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import type { Annotations } from "../../Record.js"
 import { makeService, runningContext, type Service } from "../../seam/effects.js"
 import type { ContextStore, Host } from "./Host.js"
+import { inBackground } from "./stores.js"
 
 export type CallbackKind = "send" | "handler"
 
@@ -34,15 +35,14 @@ export class CallbackTracker {
     return this.current === "send" || (services !== undefined && Context.getOption(services, Sending)._tag === "Some")
   }
 
-  /** `start` is given what to call when its work is over. */
+  /** `start` is given what to call when its work is over. It runs outside any request's context. */
   run<A>(kind: CallbackKind, start: (finish: () => void) => A): A {
     const mark = {}
     this.running.set(mark, kind)
     this.store ??= this.host.makeContext()
-    return this.store.run(mark, () =>
-      start(() => {
-        if (this.running.delete(mark) && this.running.size === 0) this.store?.disable()
-      })
-    )
+    const finish = (): void => {
+      if (this.running.delete(mark) && this.running.size === 0) this.store?.disable()
+    }
+    return this.store.run(mark, () => inBackground(() => start(finish)))
   }
 }

@@ -24,11 +24,11 @@ export interface ExitHooks {
   exit(): void
 }
 
-export interface ContextStore {
+export interface ContextStore<Value = Annotations> {
   /** A context lasts only until the first `await`. */
   readonly isSynchronous?: boolean
-  getStore(): Annotations | undefined
-  run<A>(annotations: Annotations, fn: () => A): A
+  getStore(): Value | undefined
+  run<A>(value: Value, fn: () => A): A
   disable(): void
 }
 
@@ -47,7 +47,7 @@ export interface Host {
   /** No hook may be called at the end, as in a worker thread that is terminated. */
   readonly mayEndUnannounced?: boolean | undefined
   /** Called at the first `withContext`, since tracking a context slows every promise down. */
-  readonly makeContext: () => ContextStore
+  readonly makeContext: <Value = Annotations>() => ContextStore<Value>
   /** Milliseconds since the process started. */
   readonly uptime: () => number
   readonly heapUsed: () => number | undefined

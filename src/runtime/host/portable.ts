@@ -5,14 +5,14 @@ import { currentTime, defaultFork } from "../../seam/effects.js"
 import type { ContextStore, Host, Timers } from "./Host.js"
 
 /** A context lasts until its function returns or awaits. */
-const synchronousContext = (): ContextStore => {
-  let current: Annotations | undefined
+const synchronousContext = <Value>(): ContextStore<Value> => {
+  let current: Value | undefined
   return {
     isSynchronous: true,
     getStore: () => current,
-    run: (annotations, fn) => {
+    run: (value, fn) => {
       const outer = current
-      current = annotations
+      current = value
       try {
         return fn()
       } finally {
@@ -24,13 +24,13 @@ const synchronousContext = (): ContextStore => {
 }
 
 /** `AsyncLocalStorage` where the runtime has it, with no import that a bundler would trip over. */
-export const contextStore = (): ContextStore => {
+export const contextStore = <Value = Annotations>(): ContextStore<Value> => {
   const hooks = globalThis.process?.getBuiltinModule?.("async_hooks")
-  const store = hooks && new hooks.AsyncLocalStorage<Annotations>()
+  const store = hooks && new hooks.AsyncLocalStorage<Value>()
   if (store === undefined) return synchronousContext()
   return {
     getStore: () => store.getStore(),
-    run: (annotations, fn) => store.run(annotations, fn),
+    run: (value, fn) => store.run(value, fn),
     disable: () => {
       try {
         store.disable()

@@ -11,6 +11,7 @@ import { Routes } from "../call/Routes.js"
 import { CallbackTracker, markAsSend } from "../host/CallbackTracker.js"
 import type { Cancel, Host } from "../host/Host.js"
 import { Reporter } from "../host/Reporter.js"
+import { backgroundTimers } from "../host/stores.js"
 import { allNow, startNow, startYielding } from "../host/tasks.js"
 import type { Counters } from "../sinks/Counters.js"
 import { Metrics } from "../sinks/Metrics.js"
@@ -60,7 +61,8 @@ export class LogRuntime {
     private readonly options: RuntimeOptions
   ) {
     const callbacks = new CallbackTracker(host)
-    this.services = { host, callbacks, withLogging: (effect) => options.withLogging(this, effect) }
+    const timers = backgroundTimers(host.timers)
+    this.services = { host: { ...host, timers }, callbacks, withLogging: (effect) => options.withLogging(this, effect) }
     this.levels = new LevelSources(host)
     this.reporter = new Reporter(host, callbacks)
     this.metrics = new Metrics(host.timers, options.makeMetric)

@@ -44,6 +44,8 @@ export const forkChild = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effec
 
 export const isInterruptedOnly: (cause: Cause.Cause<unknown>) => boolean = Cause.hasInterruptsOnly
 
+export type UnknownError = Cause.UnknownError
+
 export type Service<I, S> = Context.Service<I, S>
 
 export const makeService = <I, S>(key: string): Service<I, S> => Context.Service<I, S>(key)

@@ -31,3 +31,7 @@ export const metrics = Effect.map(Metric.snapshot, (pairs) =>
     value: metricState.count ?? metricState.value
   }))
 )
+
+export const withMinimum = (level) => Logger.withMinimumLogLevel(LogLevel.fromLiteral(level))
+export const makeSemaphore = Effect.unsafeMakeSemaphore
+export const addEffectLogger = (take) => Effect.provide(Logger.add(Logger.make(({ message }) => take(message))))

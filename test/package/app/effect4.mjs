@@ -1,5 +1,5 @@
 // What the contract needs of Effect 4, under the names that effect3.mjs has too.
-import { Cause, Context, Effect, Fiber, Logger, Metric, References, Result } from "effect"
+import { Cause, Context, Effect, Fiber, Logger, Metric, References, Result, Semaphore } from "effect"
 import * as Headers from "effect/http/Headers"
 import { TestClock } from "effect/testing"
 
@@ -25,3 +25,8 @@ export const withEffectLogger = (take) =>
 export const metrics = Effect.map(Metric.snapshot, (all) =>
   all.map(({ attributes, id, state }) => ({ name: id, labels: { ...attributes }, value: state.count ?? state.value }))
 )
+
+export const withMinimum = (level) => Effect.provideService(References.MinimumLogLevel, level)
+export const makeSemaphore = Semaphore.makeUnsafe
+export const addEffectLogger = (take) =>
+  Effect.provide(Logger.layer([Logger.make(({ message }) => take(message))], { mergeWithExisting: true }))

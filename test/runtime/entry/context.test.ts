@@ -105,3 +105,37 @@ it.effect("a stream's counts are Effect Metrics", () => {
     )
   })
 })
+
+it("a context crosses from plain code into a fiber and back, and a captured handle keeps it", async () => {
+  const { records, stream } = collector()
+  const log = NodeLogging.open(loggerOf(stream))
+  const work = Effect.gen(function* () {
+    yield* Effect.log("fiber")
+    yield* Log.tryPromise(() => sleep(1).then(() => log.info("promise")))
+    return yield* Log.capture
+  }).pipe(Effect.annotateLogs({ step: 1 }), Effect.provide(log.layer))
+  const bound = await log.withContext({ id: "a" }, () => Effect.runPromise(work))
+  log.withContext({ id: "b" }, () => bound.info("captured"))
+  await log.close()
+  assert.deepEqual(
+    records.map(({ annotations, msg }) => [msg, annotations]),
+    ["fiber", "promise", "captured"].map((msg) => [msg, { id: "a", step: 1 }])
+  )
+})
+
+it("the line that a timer writes for repeats runs outside the request that began them", async () => {
+  const seen = await new Promise((resolve) => {
+    const { records, stream } = collector()
+    const other = NodeLogging.open(loggerOf(stream))
+    const forward = Stream.make(() => {
+      other.info("forwarded")
+      if (records.length === 2) Promise.all([log.close(), other.close()]).then(() => resolve(records))
+    })
+    const log = NodeLogging.open(Logger.dedupe(loggerOf(forward), { window: 20 }))
+    other.withContext({ id: "a" }, () => [log.info("same"), log.info("same")])
+  })
+  assert.deepEqual(
+    seen.map(({ annotations }) => annotations),
+    [{ id: "a" }, {}]
+  )
+})

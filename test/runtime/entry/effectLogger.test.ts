@@ -105,4 +105,15 @@ describe("in a real process", () => {
     assert.include(stderr, 'Logging could not start: Error: denied {"password":"[Redacted]"}')
     assert.deepEqual([stdout, code], ["", 1])
   })
+
+  it("NodeLogging.runMain takes the loggers from an Effect, and says why if that fails", async () => {
+    const start = (loggers) => runNode(`${prelude} NodeLogging.runMain(login, ${loggers})`)
+    const [good, failed, wrong] = await Promise.all(
+      ["Effect.as(Effect.sleep(1), [app])", 'Effect.fail(new Error("no file"))', "Effect.succeed(7)"].map(start)
+    )
+    assert.match(good.stdout, /Info {5}login {"password":"\[Redacted\]"}\n$/)
+    assert.include(failed.stderr, "Logging could not start: Error: no file")
+    assert.match(wrong.stderr, /Logging could not start: .*NodeLogging.runMain/)
+    assert.deepEqual([good.code, failed.code, wrong.code, failed.stdout, wrong.stdout], [0, 1, 1, "", ""])
+  })
 })

@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import type { Shipper } from "../../../Stream/shipper.js"
 import { markAsSend } from "../../host/CallbackTracker.js"
 import type { Cancel } from "../../host/Host.js"
+import { inBackground } from "../../host/stores.js"
 import type { SinkServices } from "../Sink.js"
 import type { DeliveryHooks } from "./Delivery.js"
 
@@ -21,5 +22,5 @@ export const attemptOf =
         finish?.()
       }
     }
-    return shipper.mayLog ? services.callbacks.run("send", start) : start()
+    return shipper.mayLog ? services.callbacks.run("send", start) : inBackground(start)
   }

@@ -3,6 +3,7 @@ import { join } from "node:path"
 import { gunzipSync } from "node:zlib"
 import { Effect } from "effect"
 import { Formatter, Logger, Stream } from "logwright"
+import { NodeLogging } from "logwright/node"
 import { TestLogging } from "logwright/testing"
 import { withTestClock } from "#effect"
 
@@ -33,3 +34,14 @@ export const parseLines = (text) =>
     .split("\n")
     .filter(Boolean)
     .map((line) => JSON.parse(line))
+
+/** An open handle, with what it writes and the messages that its `onError` gets. */
+export const opened = (...settings) => {
+  const [records, lines, errors] = [[], [], []]
+  const keep = Stream.make((record, line) => {
+    records.push(record)
+    lines.push(line)
+  })
+  const tell = Logger.onError(({ message }) => errors.push(message))
+  return { errors, lines, log: NodeLogging.open(to(keep).pipe(tell, ...settings)), records }
+}

@@ -1,0 +1,64 @@
+/** What `Log.capture` gives where there is no logging Layer: a handle on Effect's own logger. */
+import * as Effect from "effect/Effect"
+import { LogError } from "../../Errors.js"
+import type { Calls, Handle } from "../../Handle.js"
+import type { Fork } from "../../internal/contracts.js"
+import type { Range } from "../../Profiler.js"
+import { scopedLayer, withoutYielding } from "../../seam/effects.js"
+import { AmbientContext } from "../call/AmbientContext.js"
+import { type CallContext, NO_CONTEXT } from "../call/CallContext.js"
+import { stores } from "../host/stores.js"
+import type * as Log from "./LogCalls.js"
+import { asyncDispose } from "./makeHandle.js"
+
+let sharedAmbient: AmbientContext | undefined
+
+const noLayer = (): LogError =>
+  new LogError({ stage: "config", message: "This handle was captured where no logging Layer is provided" })
+
+const nothing = (): void => {}
+const done = (): Promise<void> => Promise.resolve()
+
+/** `fork` runs Effects with the settings of the captured fiber. There are no streams to control. */
+export const fallbackHandle = (log: Log.Log, fork: Fork, bound: CallContext = { ...NO_CONTEXT }): Handle => {
+  sharedAmbient ??= new AmbientContext(() => stores.makeContext())
+  const ambient = sharedAmbient
+  const run = <A>(call: Effect.Effect<A>): A => {
+    let result: A | undefined
+    const annotated = Effect.annotateLogs(call, ambient.current(bound)?.annotations ?? {})
+    fork(withoutYielding(Effect.map(annotated, (value) => (result = value))), nothing)
+    // A log call neither waits nor fails.
+    return result as A
+  }
+  const callsOf = (calls: Log.Calls): Calls => ({
+    trace: (...args) => run(calls.trace(...args)),
+    debug: (...args) => run(calls.debug(...args)),
+    info: (...args) => run(calls.info(...args)),
+    warn: (...args) => run(calls.warn(...args)),
+    error: (...args) => run(calls.error(...args)),
+    critical: (...args) => run(calls.critical(...args)),
+    log: (...args) => run(calls.log(...args)),
+    when: (condition) => callsOf(calls.when(condition)),
+    every: (n, key) => callsOf(calls.every(n, key)),
+    atMostEvery: (duration, key) => callsOf(calls.atMostEvery(duration, key))
+  })
+  return {
+    ...callsOf(log),
+    child: (annotations) => fallbackHandle(log.child(annotations), fork, bound),
+    named: (name) => fallbackHandle(log.named(name), fork, bound),
+    withContext: (annotations, fn) => ambient.run(annotations, fn, bound),
+    capture: () => fallbackHandle(log, fork, ambient.current(bound)),
+    layer: scopedLayer(Effect.suspend(() => Effect.die(noLayer()))),
+    isEnabled: (level) => run(log.isEnabled(level)),
+    mark: (label) => run(log.mark(label)),
+    measure: (first?: Range | string, second?: string) =>
+      run(typeof first === "string" ? log.measure(first) : log.measure(first, second)),
+    setLevel: nothing,
+    setEnabled: nothing,
+    reconfigure: () => Promise.reject(noLayer()),
+    flush: done,
+    close: done,
+    stats: () => ({ streams: [] }),
+    [asyncDispose]: done
+  }
+}
