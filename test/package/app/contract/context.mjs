@@ -164,7 +164,7 @@ describe("background work has no request's context", () => {
       let reported
       const isReported = new Promise((resolve) => (reported = resolve))
       const refuse = async ([first]) => {
-        if (first.msg !== "request") return
+        if (first.msg !== "request" || records.length > 1) return
         await sleep(1)
         log.info("send")
         throw new Error("refused")
