@@ -5,6 +5,12 @@ import { join } from "node:path"
 import { it } from "node:test"
 import { CHECKS, ENTRIES, PACKS, ROOT, RUNTIMES, run, scratch, succeed } from "./support.mjs"
 
+/** The code block of the manual that starts with this line. */
+const recipe = (firstLine) => {
+  const manual = readFileSync(join(ROOT, "docs/runtimes.md"), "utf8")
+  return manual.split(/^```.*\n/m).find((block) => block.startsWith(firstLine)) ?? assert.fail(firstLine)
+}
+
 const program = (name) => `
   const { Logger, Stream } = require("${name}")
   const { NodeLogging } = require("${name}/node")
@@ -36,9 +42,10 @@ for (const [pack, other] of [PACKS, PACKS.toReversed()]) {
   it(`${name} installs with pnpm, and runs`, async () => {
     const cwd = scratch()
     writeFileSync(join(cwd, "package.json"), "{}")
+    if (pack.effect === 3) writeFileSync(join(cwd, "pnpm-workspace.yaml"), recipe("# pnpm-workspace.yaml"))
     const registry = (await succeed(["npm", "config", "get", "registry"])).trim()
     const add = [join(CHECKS, "node_modules/.bin/pnpm"), "add", pack.tarball, `effect@${pack.effect}`]
-    await succeed([...add, `--registry=${registry}`], { cwd, timeout: 400_000 })
+    await succeed([...add, `--registry=${registry}`, `--store-dir=${join(cwd, "store")}`], { cwd, timeout: 400_000 })
     const script = `${program(name)}\n require("effect"); console.log(messages.join())`
     assert.equal(await succeed([pack.node, "--eval", script], { cwd }), "hello\n")
   })
@@ -64,8 +71,6 @@ for (const [pack, other] of [PACKS, PACKS.toReversed()]) {
   it(`${name} loads in Jest's CommonJS on Node 24, with the flag`, () =>
     jest(RUNTIMES["Node 24"], ["--experimental-vm-modules"], "module.exports = {}"))
 
-  it(`${name} loads in Jest's CommonJS with the manual's transform`, () => {
-    const manual = readFileSync(join(ROOT, "docs/runtimes.md"), "utf8")
-    return jest(pack.node, [], /^\/\/ jest\.config\.cjs\n[^`]*/m.exec(manual)[0])
-  })
+  it(`${name} loads in Jest's CommonJS with the manual's transform`, () =>
+    jest(pack.node, [], recipe("// jest.config.cjs")))
 }

@@ -27,6 +27,7 @@ const problemsIn = (folder, pack, settings) => {
   const { options, errors } = ts.convertCompilerOptionsFromJson({ ...STRICT, ...settings }, folder)
   const roots = readdirSync(join(folder, "types"))
     .filter((name) => (settings.module === "nodenext" && !settings.verbatimModuleSyntax) || !name.endsWith(".cts"))
+    .filter((name) => settings.types.includes("node") || !name.endsWith(".node.ts"))
     .map((name) => join(folder, "types", name))
   const program = ts.createProgram(roots, { ...options, typeRoots: [join(folder, "node_modules/@types")] })
   const ours = program.getSourceFiles().filter(({ fileName }) => fileName.includes(`/node_modules/${pack.name}/`))
