@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs"
 import { cpus, totalmem } from "node:os"
 import { join } from "node:path"
 import { chart } from "./chart.mjs"
+import { cpuPerRequest } from "./fastify.mjs"
 import { inTempFolder, measure, median, paired, runScript } from "./harness.mjs"
 import { compareReading } from "./reading.mjs"
 import { others, rows } from "./rows.mjs"
@@ -119,4 +120,18 @@ const reading = async ({ nodes: [node], pairs }) => {
   )
 }
 
-export const sections = { machine, speed, alone, latency, memory, imports, reading }
+const fastify = async ({ nodes: [node], pairs }) => {
+  const run = (subject) => () => cpuPerRequest(node, subject)
+  const body = []
+  for (const [label, subject, goal] of [
+    ["pino", "pino", "1×"],
+    ["pino with an 8 KiB buffer", "bufferedPino", ""],
+    ["No logger", "none", ""]
+  ]) {
+    const result = await paired(pairs, run("logwright"), run(subject))
+    body.push([label, result.ours.toFixed(1), result.theirs.toFixed(1), goal, times(result)])
+  }
+  return table([`${versionOf("fastify")}, against`, "Ours, µs", "Theirs, µs", "Goal", "Ratio"], body)
+}
+
+export const sections = { machine, speed, alone, fastify, latency, memory, imports, reading }

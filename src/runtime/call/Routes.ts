@@ -28,12 +28,12 @@ export class Routes {
 
   constructor(private readonly levels: LevelSources) {}
 
-  /** Without a name, the route of the first logger. */
-  get(asked: string | undefined): Route {
+  /** Without a name, the route of the first logger. `rank` replaces the level, and cannot enable a logger. */
+  get(asked: string | undefined, rank?: number): Route {
     const name = asked ?? this.loggers[0].value.name
     const logger = nearest(this.byName, name) ?? this.loggers[0]
     const isEnabled = this.enabled.get(name, logger.value.name) ?? logger.value.enabled
-    const threshold = isEnabled ? rankOfMinimum(this.levels.choose(name, logger.value).level) : OFF
+    const threshold = isEnabled ? (rank ?? rankOfMinimum(this.levels.choose(name, logger.value).level)) : OFF
     const known = this.routes.find((route) => route.logger === logger && route.threshold === threshold)
     if (known !== undefined) return known
     const limiters = this.limiters.get(logger) ?? new Limiters()
@@ -74,7 +74,9 @@ export class Caller {
     readonly name: string | undefined,
     readonly own: Annotations,
     /** A child is given its parent's. */
-    public route: Route = routes.get(name)
+    public route: Route = routes.get(name),
+    /** A level of its own, above or below the logger's. */
+    readonly rank: number | undefined = undefined
   ) {}
 
   /** What its records carry as `logger`. */
@@ -82,9 +84,18 @@ export class Caller {
     return this.name ?? this.route.logger.value.name
   }
 
+  child(annotations: Annotations): Caller {
+    return new Caller(this.routes, this.name, mergeAnnotations(this.own, annotations), this.route, this.rank)
+  }
+
+  /** For adapters. An undefined `rank` follows the logger's level. */
+  with(name: string | undefined, rank: number | undefined): Caller {
+    return new Caller(this.routes, name, this.own, this.routes.get(name, rank), rank)
+  }
+
   current(): Route {
     if (this.route.threshold === STALE) {
-      this.route = this.routes.get(this.name)
+      this.route = this.routes.get(this.name, this.rank)
       this.bound = undefined
       this.lastContext = NO_ANNOTATIONS
     }

@@ -2,8 +2,8 @@
 
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
-import type { Call, Calls, Handle, Logged } from "../../Handle.js"
+import { NO_ANNOTATIONS } from "../../encode/annotations.js"
+import type { Call, Calls, Logged } from "../../Handle.js"
 import { callSites, captureSite } from "../../internal/callSite.js"
 import { checkMinimum, levelOf } from "../../internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "../../internal/limiter.js"
@@ -18,6 +18,7 @@ import { Caller } from "../call/Routes.js"
 import { checkLoggers } from "../lifecycle/assemble.js"
 import type { LogRuntime } from "../lifecycle/LogRuntime.js"
 import { captured, runOnHandle } from "./capture.js"
+import { type HandleWithInternals, INTERNALS } from "./internals.js"
 
 /** What names no level counts as Error. */
 export const rankOf = (level: Level.Level): number => {
@@ -96,12 +97,12 @@ export const makeHandle = (
   runtime: LogRuntime,
   caller = new Caller(runtime.routes, undefined, NO_ANNOTATIONS),
   bound?: CallContext
-): Handle => {
+): HandleWithInternals => {
   const { name, own } = caller
   const calls = makeCalls(runtime, caller, NO_LIMITERS, bound)
   const close = (): Promise<void> => Effect.runPromise(runtime.close())
   // Spelt out, as a spread would make every child several times slower.
-  const handle: Handle = {
+  const handle: HandleWithInternals = {
     trace: calls.trace,
     debug: calls.debug,
     info: calls.info,
@@ -112,8 +113,7 @@ export const makeHandle = (
     when: calls.when,
     every: calls.every,
     atMostEvery: calls.atMostEvery,
-    child: (annotations) =>
-      makeHandle(runtime, new Caller(runtime.routes, name, mergeAnnotations(own, annotations), caller.route), bound),
+    child: (annotations) => makeHandle(runtime, caller.child(annotations), bound),
     named: (next) => makeHandle(runtime, new Caller(runtime.routes, Options.nonEmpty("named", next), own), bound),
     withContext: (annotations, fn) => runtime.calls.ambient.run(annotations, fn, bound),
     capture: () => makeHandle(runtime, caller, captured(caller, runtime.calls.ambient.current(bound))),
@@ -141,7 +141,8 @@ export const makeHandle = (
     flush: () => Effect.runPromise(runtime.flush()),
     close,
     stats: () => runtime.stats(),
-    [asyncDispose]: close
+    [asyncDispose]: close,
+    [INTERNALS]: { runtime, caller, bound }
   }
   return handle
 }

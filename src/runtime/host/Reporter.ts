@@ -7,6 +7,7 @@ import { escapeText } from "../../internal/escape.js"
 import { isThenable } from "../../internal/thenable.js"
 import type { CallbackTracker } from "./CallbackTracker.js"
 import type { Host } from "./Host.js"
+import { asOwnOutput } from "./ownOutput.js"
 
 /** `message` holds no record data. */
 export type Problem = Pick<LogError, "stage" | "message" | "stream" | "path" | "cause">
@@ -53,7 +54,7 @@ export class Reporter {
       this.print({ ...problem, message: `${problem.message} (and onError threw ${kindOf(thrown)})` })
     }
     try {
-      const result = handler(new LogError(problem))
+      const result = asOwnOutput(() => handler(new LogError(problem)))
       if (isThenable(result)) result.then(finish, failed)
       else finish()
     } catch (thrown) {
@@ -71,6 +72,6 @@ export class Reporter {
     }
     this.printed.set(key, { at: now, skipped: 0 })
     const skipped = last?.skipped ? ` (${last.skipped} more like this were not shown)` : ""
-    this.host.stderr(`logwright: ${escapeText(message)}${skipped}`)
+    asOwnOutput(() => this.host.stderr(`logwright: ${escapeText(message)}${skipped}`))
   }
 }

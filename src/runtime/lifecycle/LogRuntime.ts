@@ -41,7 +41,7 @@ export class LogRuntime {
   readonly calls: Dispatcher
   readonly marks: Marks
   private readonly levels: LevelSources
-  private readonly services: SinkServices
+  readonly services: SinkServices
   private readonly reporter: Reporter
   private readonly metrics: Metrics
   private current: Configuration | undefined = undefined

@@ -1,10 +1,12 @@
 /** A logger while it runs: its monitors, its dedupe and its pipelines. */
 
+import { withText } from "../../encode/FormattedMessage.js"
 import { isThenable } from "../../internal/thenable.js"
 import type { Logger } from "../../Logger.js"
 import type { Watch } from "../../Monitor.js"
 import type { LogRecord } from "../../Record.js"
 import type { Timers } from "../host/Host.js"
+import { asOwnOutput } from "../host/ownOutput.js"
 import { kindOf, type Report } from "../host/Reporter.js"
 import { Backlog } from "./Backlog.js"
 import { Dedupe } from "./Dedupe.js"
@@ -34,7 +36,7 @@ export class RunningLogger {
 
   /** A call from inside another one skips dedupe, which is then in the middle of a step. */
   accept(record: LogRecord, rank: number, isNested: boolean): void {
-    if (this.isWatched && !this.backlog.pass(record, this.watch)) {
+    if (this.isWatched && !this.backlog.pass(withText(record), this.watch)) {
       this.report({ stage: "monitor", message: "A monitor is slow to set up, and misses records" })
     }
     const { dedupe, pipelines } = this
@@ -56,7 +58,7 @@ export class RunningLogger {
       this.report({ stage: "monitor", cause, message: `A monitor threw ${kindOf(cause)}` })
     for (const monitor of this.monitors) {
       try {
-        const result: unknown = monitor(record)
+        const result: unknown = asOwnOutput(() => monitor(record))
         if (isThenable(result)) result.then(undefined, failed)
       } catch (cause) {
         failed(cause)

@@ -1,8 +1,10 @@
 /** Takes one logger's records to one stream's sink: the stream's level, the filters, the transformers, the format. */
 
+import { formattedOf, withText } from "../../encode/FormattedMessage.js"
 import { RecordEncoder } from "../../encode/RecordEncoder.js"
 import { RuleSet } from "../../encode/redaction/RuleSet.js"
 import { RuleFailure } from "../../encode/rules.js"
+import { isLiteral, REDACTED } from "../../encode/view.js"
 import type { Predicate } from "../../Filter/index.js"
 import { OFF } from "../../internal/levels.js"
 import * as Level from "../../Level.js"
@@ -24,6 +26,13 @@ export interface PipelineTarget extends SinkContext {
   readonly backlog: Backlog
   /** Counts a record that found the backlog full. */
   overflowed(): void
+}
+
+/** Whether `shown` can be `value`, or a redacted copy of it. */
+const isLike = (shown: unknown, value: unknown): boolean => {
+  if (shown === value || shown === REDACTED) return true
+  if (!isLiteral(shown) || !isLiteral(value)) return false
+  return Object.keys(shown).join() === Object.keys(value).join()
 }
 
 export class StreamPipeline {
@@ -87,13 +96,15 @@ export class StreamPipeline {
     if (!this.target.backlog.pass(record, resume)) this.target.overflowed()
   }
 
-  private take(record: LogRecord, receipt?: Receipt): void {
+  private take(given: LogRecord, receipt?: Receipt): void {
     const { counters, encoder, steps } = this
-    const isStopped = this.filters.length > 0 && !this.passes(record)
+    const isStopped = this.filters.length > 0 && !this.passes(withText(given))
     if (isStopped || steps === undefined) {
       counters.settle(isStopped ? "filtered" : "dropped")
       return
     }
+    const record = typeof given.msg === "string" ? given : this.fillMessage(steps, given)
+    if (record === undefined) return
     const before = encoder === undefined ? steps : this.beforeEncoder
     let shown = before.length === 0 ? record : this.transform(before, record, counters)
     if (shown === undefined) return
@@ -111,6 +122,18 @@ export class StreamPipeline {
       if (shown === undefined || !this.write(shown, counters)) return
     }
     if (receipt !== undefined) receipt.taken = true
+  }
+
+  /** The values of a `%` message go through the transformers as metadata, before the record does with its text. */
+  private fillMessage(steps: ReadonlyArray<Stage>, record: LogRecord): LogRecord | undefined {
+    const message = formattedOf(record)
+    if (message === undefined || steps.length === 0) return withText(record)
+    const shown = this.transform(steps, { ...record, msg: message.format, metadata: message.values }, this.counters)
+    if (shown === undefined) return undefined
+    // A transformer may have put items of its own in front. The values then start where the first one is found.
+    const added = shown.metadata.length - message.values.length
+    const start = added > 0 ? shown.metadata.findIndex((item) => isLike(item, message.values[0])) : 0
+    return withText(record, start > 0 && start <= added ? shown.metadata.slice(start) : shown.metadata)
   }
 
   private passes(record: LogRecord): boolean {

@@ -5,6 +5,7 @@ import * as Effect from "effect/Effect"
 import { isThenable } from "../../internal/thenable.js"
 import type { LogRecord } from "../../Record.js"
 import type { Sink as UserSink } from "../../Stream/model.js"
+import { asOwnOutput } from "../host/ownOutput.js"
 import { kindOf } from "../host/Reporter.js"
 import { whenDone } from "../host/tasks.js"
 import { type Counters, countRecords, UNCOUNTED } from "./Counters.js"
@@ -31,7 +32,7 @@ export class CustomSink implements Sink {
 
   write(record: LogRecord, line: string, counters: Counters): void {
     try {
-      const result = this.sink.write(record, line)
+      const result = asOwnOutput(() => this.sink.write(record, line))
       if (isThenable(result)) this.track(Promise.resolve(result), counters)
       else counters.settle("written")
     } catch (cause) {
@@ -81,7 +82,8 @@ export class CustomSink implements Sink {
   private startUserFlush(): Effect.Effect<void> {
     const flushed = Effect.suspend(() => {
       const { flush } = this.sink
-      const result = typeof flush === "function" && !Effect.isEffect(flush) ? flush.call(this.sink) : flush
+      const result =
+        typeof flush === "function" && !Effect.isEffect(flush) ? asOwnOutput(() => flush.call(this.sink)) : flush
       // A sink's flush needs no services.
       if (Effect.isEffect(result)) return result as Effect.Effect<unknown, unknown>
       return isThenable(result) ? Effect.promise(() => Promise.resolve(result)) : Effect.void

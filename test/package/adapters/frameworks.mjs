@@ -1,0 +1,6 @@
+// The frameworks, for a program in a project that has only logwright installed.
+import "reflect-metadata"
+
+export * as Nest from "@nestjs/common"
+export { NestFactory } from "@nestjs/core"
+export { default as Fastify } from "fastify"
