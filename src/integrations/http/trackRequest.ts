@@ -49,11 +49,13 @@ export const trackRequest = (
   const started = logger.begin(summary)
   const annotations = { requestId: started.id }
   const run: TrackedRequest["run"] = (fn) => log.withContext(annotations, fn)
+  // A response can be ended from anywhere, also from inside another request.
+  const bound = run(log.capture)
   const finish: TrackedRequest["finish"] = (status, isCutShort = false) => {
     const { error, route } = detailsOf(request)
     const cause = status >= 500 || isCutShort ? error : undefined
     const record = started.finish({ status, cause, route }, performance.now() - start)
-    if (record !== undefined) run(() => log.log(record.level, record.msg, ...record.metadata))
+    if (record !== undefined) bound.log(record.level, record.msg, ...record.metadata)
   }
   return { id: started.id, run, finish }
 }
