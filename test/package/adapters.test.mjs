@@ -54,7 +54,10 @@ for (const pack of PACKS) {
       const { exports } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"))
       const paths = {
         ...Object.fromEntries(
-          Object.entries(exports).map(([key, to]) => [`logwright${key.slice(1)}`, [join(folder, to)]])
+          Object.entries(exports).map(([key, to]) => [
+            `logwright${key.slice(1)}`,
+            [join(folder, to.replace(/\.js$/, ".d.ts"))]
+          ])
         ),
         fastify: [join(CHECKS, "node_modules/fastify/fastify.d.ts")],
         "@nestjs/*": [join(CHECKS, "node_modules/@nestjs/*/index.d.ts")]

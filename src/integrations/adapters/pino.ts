@@ -56,8 +56,9 @@ const FATAL = 5
 
 const numberOf = (rank: number): number => (rank >= OFF ? Infinity : (rank + 1) * 10)
 
+/** Fastify checks the level of each route against `values`. */
 const LEVELS: PinoLevels = {
-  values: { trace: 10, debug: 20, info: 30, warn: 40, error: 50, fatal: 60 },
+  values: { trace: 10, debug: 20, info: 30, warn: 40, error: 50, fatal: 60, silent: Infinity },
   labels: { 10: "trace", 20: "debug", 30: "info", 40: "warn", 50: "error", 60: "fatal" }
 }
 
