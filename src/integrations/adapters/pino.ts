@@ -74,9 +74,10 @@ const checkRank = (level: unknown): number => {
 
 const withSerializers = (base: SerializerMap, added: Serializers): SerializerMap => {
   const all = new Map(base)
-  for (const [field, serializer] of Object.entries(added)) {
+  // Fastify puts those of a plugin on the prototype of those of its routes.
+  for (const field in added) {
     // As in pino, a serializer is trusted to take what is logged under its name.
-    const loose = serializer as (value: unknown) => unknown
+    const loose = added[field] as (value: unknown) => unknown
     if (loose === undefined) all.delete(field)
     else all.set(field, Options.callback(`Adapters.pino serializers.${field}`, loose))
   }

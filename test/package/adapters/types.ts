@@ -9,7 +9,7 @@ const log = NodeLogging.open(Logger.make())
 
 export const base: FastifyBaseLogger = Adapters.pino(log)
 const app = Fastify({ loggerInstance: Adapters.pino(log, { serializers: { user: (user: { id: 1 }) => user.id } }) })
-export const instance: FastifyInstance = app
+export const instance: FastifyInstance = Fastify({ loggerInstance: base })
 app.register(async (scope: FastifyInstance) => scope.log.info("registered"))
 app.get("/", { logLevel: "debug" }, async (request) => {
   request.log.child({ a: 1 }, { level: "trace" }).info({ b: 2 }, "%s", "text")
