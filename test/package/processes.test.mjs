@@ -114,12 +114,21 @@ for (const pack of PACKS) {
         assert.equal((await play(["logsWhenDrained"])).end, 0)
       })
 
-      it("SIGTERM ends a process whose stdout nobody reads", onNode, async () => {
-        const { child, exited, read } = await startUnread("stalled")
-        await sleep(1000)
-        child.kill("SIGTERM")
-        assert.deepEqual(await exited, [pack.effect === 3 ? 0 : 130, null])
-        assert.match(read("app.log"), /xxx\n$/)
+      for (const name of ["stalled", "stalledByOthers"]) {
+        it(`SIGTERM ends a process whose stdout nobody reads: ${name}`, onNode, async () => {
+          const { child, exited, read } = await startUnread(name)
+          await sleep(1000)
+          child.kill("SIGTERM")
+          assert.deepEqual(await exited, [pack.effect === 3 ? 0 : 130, null])
+          assert.match(read("app.log"), /xxx\n$/)
+        })
+      }
+
+      it("console.log and records reach a slow reader whole and in order", onNode, async () => {
+        const { child } = await startUnread("mixed")
+        await sleep(300)
+        const expected = Array.from({ length: 40 }, (_, n) => `${n} ${"é".repeat(50_000)}\n`)
+        assert.ok((await text(child.stdout)) === expected.join(""))
       })
 
       it("a reader that pauses for longer than a call waits gets every line of two streams, whole", async () => {

@@ -3,7 +3,7 @@ import { once } from "node:events"
 import { closeSync, constants, openSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { assert, describe, it } from "@effect/vitest"
-import { Retention, Rotation } from "logwright"
+import { Logger, Retention, Rotation } from "logwright"
 import { nodeDisk } from "../../src/interpreters/node/disk.js"
 import { nodeHost, nodeSinks } from "../../src/interpreters/node/host.js"
 import { openLogging } from "../../src/runtime/entry/open.js"
@@ -159,6 +159,35 @@ describe.skipIf(process.platform === "win32")("a restricted process", () => {
     const text = `{ rotation: Rotation.bySize(100), retention: Retention.age("1 day"), maxPending: 0 }`
     assert.deepInclude(await runNode(program(path, text) + source), { code: 0, stderr: "" })
     assert.deepEqual(readFolder(folder), { a: "0\n" })
+  })
+
+  const failing = (code) => () => {
+    throw Object.assign(new Error(code), { code })
+  }
+  const reportsOf = async (disk, path, options, ...messages) => {
+    const said = []
+    const logger = Logger.onError(fileLogger(path, options), ({ message }) => said.push(message))
+    const log = openLogging([logger], nodeHost(), nodeSinks({ ...nodeDisk, ...disk }))
+    for (const message of messages) log.info(message)
+    await log.close()
+    return said
+  }
+
+  it("rotates on a disk that has no room for the lock until the oldest backup is gone", async () => {
+    const [folder, path] = logIn()
+    for (const [n, end] of [".2", ".1", ""].entries()) writeFileSync(path + end, `${n}\n`)
+    const isFull = () => readdirSync(folder).filter((name) => name.startsWith("a")).length > 2
+    const makeFolder = (lock) => (isFull() ? failing("ENOSPC")() : nodeDisk.makeFolder(lock))
+    assert.deepEqual(await reportsOf({ makeFolder }, path, { ...options, retention: Retention.files(2) }, 3), [])
+    assert.deepEqual(readFolder(folder), { a: "3\n", "a.1": "2\n", "a.2": "1\n" })
+  })
+
+  it("reports a folder that it cannot write to only if there is a backup to compress", async () => {
+    const [, path] = logIn()
+    const life = () => reportsOf({ makeFolder: failing("EACCES") }, path, { ...options, compress: true })
+    assert.deepEqual(await life(), [])
+    writeFileSync(`${path}.1`, "0\n")
+    assert.match((await life()).join(), /^Cannot compress .*EACCES/)
   })
 })
 

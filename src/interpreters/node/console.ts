@@ -7,17 +7,20 @@ import { isatty } from "node:tty"
 import { isMainThread } from "node:worker_threads"
 import { hasCode, ignoreErrors } from "../../runtime/file/Disk.js"
 import { type ConsolePort, Stalled, type Standard } from "../../runtime/sinks/console.js"
+import { isDeno } from "./permissions.js"
 import { isInsideReplacedWrite, isReplaced, writeReplaced } from "./replacedWrite.js"
 import { hasSignalListener, mayKeepWaiting } from "./signals.js"
 import { sleep } from "./sleep.js"
 
 const MAX_PAUSE_MILLIS = 20
-/** A reader that takes no byte for this long has stalled. */
-const STALL_MILLIS = 5000
+/** A reader that takes no byte for this long has stalled. With a drain after it, a shutdown is under ten seconds. */
+const STALL_MILLIS = 4000
 /** The same once the other output has stalled, as both are often one pipe. */
 const SECOND_STALL_MILLIS = 200
 
 const isStalled = { stdout: false, stderr: false }
+/** Whether `boundOtherWrites` was applied, so that the pipe need not be blocking for `console.log` to wait. */
+const isBounded = { stdout: false, stderr: false }
 
 const descriptor = (to: Standard): number => (to === "stdout" ? 1 : 2)
 
@@ -60,7 +63,7 @@ const writeUnlessStalled: ConsolePort["write"] = (to, bytes, offset, length) => 
     const written = tryWrite(to, bytes, offset, length)
     if (written !== undefined) {
       isStalled[to] = false
-      setBlocking(to, true)
+      if (!isBounded[to]) setBlocking(to, true)
       return written
     }
     deadline ??= performance.now() + (isStalled.stdout || isStalled.stderr ? SECOND_STALL_MILLIS : STALL_MILLIS)
@@ -78,9 +81,46 @@ const write: ConsolePort["write"] = (to, bytes, offset, length) => {
   return (hasSignalListener() ? writeUnlessStalled : writeBlocking)(to, bytes, offset, length)
 }
 
+/** Returns how many bytes were taken before the reader stalled or the write failed. */
+const writeMost = (to: Standard, bytes: Uint8Array): number => {
+  let at = 0
+  ignoreErrors(() => {
+    while (at < bytes.length) at += writeUnlessStalled(to, bytes, at, bytes.length - at)
+  })
+  return at
+}
+
+const bytesOf = ({ chunk, encoding }: { chunk: string | Uint8Array; encoding: BufferEncoding }): Uint8Array =>
+  typeof chunk === "string" ? Buffer.from(chunk, encoding) : chunk
+
+/**
+ * On a pipe that we made blocking, `console.log` would wait for a stalled reader for ever, and no signal listener would
+ * run. So it waits as we do, and leaves the rest to Node, which queues it or raises the error.
+ */
+const boundOtherWrites = (to: Standard): void => {
+  const stream = process[to]
+  if (isBounded[to] || isDeno || "bun" in process.versions || process.platform === "win32") return
+  if (!isMainThread || !("_handle" in stream) || stream.isTTY) return
+  isBounded[to] = true
+  const [writeOne, writeMany] = [stream._write.bind(stream), stream._writev?.bind(stream)]
+  const put = (bytes: Uint8Array, done: () => void): void => {
+    const taken = writeMost(to, bytes)
+    if (taken === bytes.length) done()
+    // Node's own name for the encoding of bytes, which its types leave out.
+    else writeOne(Buffer.from(bytes.subarray(taken)), "buffer" as BufferEncoding, done)
+  }
+  stream._write = (chunk, encoding, done) =>
+    hasSignalListener() ? put(bytesOf({ chunk, encoding }), done) : writeOne(chunk, encoding, done)
+  stream._writev &&= (chunks, done) =>
+    hasSignalListener() ? put(Buffer.concat(chunks.map(bytesOf)), done) : writeMany?.(chunks, done)
+}
+
 export const nodeConsole: ConsolePort = {
   write,
-  prepare: (to) => setBlocking(to, !isStalled[to]),
+  prepare: (to) => {
+    setBlocking(to, !isStalled[to])
+    ignoreErrors(() => boundOtherWrites(to))
+  },
   isTerminal: (to) => isatty(descriptor(to)),
   isReentered: isInsideReplacedWrite,
   mayKeepWaiting

@@ -78,7 +78,17 @@ export class Archiver {
         this.disk.gzip(job.from, job.to, (failure) => this.finish(job, failure))
       }
     } catch (cause) {
-      this.fail(cause)
+      // In a folder that cannot be written to there is no lock, and often nothing to compress either.
+      if (this.hasPlainBackups()) this.fail(cause)
+      else this.notifyIdle()
+    }
+  }
+
+  private hasPlainBackups(): boolean {
+    try {
+      return this.backups.list().some((backup) => !backup.isCompressed)
+    } catch {
+      return true
     }
   }
 

@@ -1,10 +1,9 @@
 /** The backups beside one log file: carries out the plans. */
-import type { Retention } from "../../Retention.js"
 import { type Disk, type FileInfo, isSameFile, type Place, reading, removeIfExists } from "./Disk.js"
 import type { Lock } from "./Lock.js"
 import { type Backup, oldestFirst, ownBackups, periodStart } from "./names.js"
 import type { Periods } from "./Periods.js"
-import { planRecovery, planRetention, planRotation, type Rename } from "./plan.js"
+import { type Bounds, planRecovery, planRetention, planRotation, type Rename } from "./plan.js"
 
 /** How much of an archive is compared with the uncompressed file of the same name. */
 const SAMPLE = 4096
@@ -101,7 +100,7 @@ export class Backups {
   }
 
   /** `newest` was just rotated. With `willCompress`, backups that are about to be compressed count as empty. Returns whether any expired. */
-  prune(retention: Retention, now: number, willCompress: boolean, newest?: string): boolean {
+  prune(retention: Bounds, now: number, willCompress: boolean, newest?: string): boolean {
     if (Math.min(retention.maxFiles, retention.maxAgeMillis, retention.maxBytes) === Infinity) return false
     const horizon = this.periods?.horizon(now) ?? Infinity
     // A backup from the future was made before the clock was corrected, and must not outlive all later ones.

@@ -11,6 +11,7 @@ import { Lease } from "./Lease.js"
 import { Lock } from "./Lock.js"
 import { ownBackups } from "./names.js"
 import { Periods } from "./Periods.js"
+import type { Bounds } from "./plan.js"
 
 export interface LogFileOptions extends ActiveFileOptions {
   readonly rotation: Rotation | undefined
@@ -194,7 +195,7 @@ export class LogFile implements Target {
   }
 
   private rotate(time: number): boolean {
-    return this.tryMaintenance("rotate", () =>
+    const setAside = (): void =>
       this.locked(() => {
         // Another writer came to the same decision, and was first.
         if (this.active.current() === undefined) return
@@ -204,12 +205,27 @@ export class LogFile implements Target {
         this.active.close()
         this.prune(name)
       })
-    )
+    return this.tryMaintenance("rotate", () => {
+      try {
+        setAside()
+      } catch (error) {
+        // The lock takes room, so on a full disk the backups that this rotation would push out have to go first.
+        if (!hasCode(error, ...FULL) || !this.prune(undefined, this.retentionAfterRotation())) throw error
+        setAside()
+      }
+    })
+  }
+
+  /** What is left for the present backups once the active file is one. */
+  private retentionAfterRotation(): Bounds {
+    const { compress, retention } = this.options
+    const { maxAgeMillis, maxBytes, maxFiles } = retention
+    return { maxAgeMillis, maxFiles: maxFiles - 1, maxBytes: maxBytes - (compress ? 0 : this.active.size) }
   }
 
   /** Returns whether any backup had expired. */
-  private prune(newest?: string): boolean {
-    const { compress, retention, time } = this.options
+  private prune(newest?: string, retention: Bounds = this.options.retention): boolean {
+    const { compress, time } = this.options
     let hasPruned = false
     this.tryMaintenance("delete old backups of", () => {
       hasPruned = this.lockedIfPossible(() =>

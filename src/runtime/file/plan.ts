@@ -1,6 +1,11 @@
 /** What to rename and what to delete, as pure functions of a folder's backups. */
-import type { Retention } from "../../Retention.js"
 import { type Backup, backupName, MAX_INDEX } from "./names.js"
+
+export interface Bounds {
+  readonly maxFiles: number
+  readonly maxAgeMillis: number
+  readonly maxBytes: number
+}
 
 export type Rename = readonly [from: string, to: string]
 
@@ -53,7 +58,7 @@ export const planRecovery = (base: string, backups: ReadonlyArray<Backup>): Read
 /** The backups to delete, of those given oldest first. `measure` is called only if the policy needs it. */
 export const planRetention = <B>(
   backups: ReadonlyArray<B>,
-  { maxAgeMillis, maxBytes, maxFiles }: Retention,
+  { maxAgeMillis, maxBytes, maxFiles }: Bounds,
   now: number,
   measure: (backup: B) => { readonly size: number; readonly modified: number }
 ): ReadonlyArray<B> => {

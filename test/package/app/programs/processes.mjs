@@ -92,6 +92,17 @@ const cases = {
   },
   stalled: () =>
     NodeLogging.runMain(Effect.forever(Effect.andThen(flood(100), Effect.sleep(1))), app(Stream.console(), file())),
+  stalledByOthers: () => {
+    const print = Effect.sync(() => console.log("x".repeat(100_000)))
+    const round = Effect.andThen(flood(1), Effect.andThen(print, Effect.sleep(10)))
+    NodeLogging.runMain(Effect.forever(round), app(Stream.console(), file()))
+  },
+  mixed: () => {
+    const log = NodeLogging.open(app(bare(Stream.console())), { signals: true })
+    say("ready")
+    for (let n = 0; n < 40; n++) (n % 2 === 0 ? log.info : console.log)(`${n} ${"é".repeat(50_000)}`)
+    process.exit(0)
+  },
   paused: () => NodeLogging.runMain(flood(2000), app(bare(Stream.console()), bare(Stream.console()))),
   replaced: () => {
     const log = NodeLogging.open(app(bare(Stream.console())))
