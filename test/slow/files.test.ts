@@ -129,14 +129,21 @@ describe.skipIf(process.platform === "win32")("a restricted process", () => {
     })
   }
 
-  it("compresses under Node's permission model", () => {
-    const [folder, path] = logIn()
-    const flag = process.allowedNodeEnvironmentFlags.has("--permission") ? "--permission" : "--experimental-permission"
-    const flags = ["--no-warnings", flag, "--allow-fs-read=*", `--allow-fs-write=${folder}/*`, "--input-type=module"]
-    const source = program(path, optionsText("compress: true")) + logs(0, 1)
-    execFileSync(process.execPath, [...flags, "-e", source], { cwd: projectRoot })
-    assert.deepEqual(readFolder(folder), { a: "1\n", "a.1.gz": "0\n" })
-  })
+  for (const [what, allowed, more, backup] of [
+    ["compresses under Node's permission model", "*", "compress: true", "a.1.gz"],
+    ["rotates when Node's permission model allows only the file's own names", "a*", "", "a.1"]
+  ]) {
+    it(what, () => {
+      const [folder, path] = logIn()
+      const flag = process.allowedNodeEnvironmentFlags.has("--permission")
+        ? "--permission"
+        : "--experimental-permission"
+      const flags = ["--no-warnings", flag, "--allow-fs-read=*", `--allow-fs-write=${folder}/${allowed}`]
+      const source = program(path, optionsText(more)) + logs(0, 1)
+      execFileSync(process.execPath, [...flags, "--input-type=module", "-e", source], { cwd: projectRoot })
+      assert.deepEqual(readFolder(folder), { a: "1\n", [backup]: "0\n" })
+    })
+  }
 
   it("applies retention on a full disk before it drops a record", async () => {
     const [folder, path] = logIn()

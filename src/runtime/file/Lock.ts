@@ -7,7 +7,7 @@
  * deletes by paths that lead through a fence: a folder among the tokens, which whoever takes over has to remove first.
  */
 import type { Time } from "../../internal/contracts.js"
-import { type Disk, hasCode, ignoreErrors } from "./Disk.js"
+import { type Disk, hasCode, ignoreErrors, type Place } from "./Disk.js"
 
 /** A token that stays unchanged for this long is cleared, even if its owner cannot be shown dead. */
 const STALE_MILLIS = 5000
@@ -18,12 +18,15 @@ export class Lock {
   private token: string | undefined = undefined
   private fence: string | undefined = undefined
   private attempts = 0
+  private folder: string
 
   constructor(
     private readonly disk: Disk,
-    private readonly folder: string,
+    private readonly place: Place,
     private readonly time: Time
-  ) {}
+  ) {
+    this.folder = `${place.folder}/.${place.name}.lock`
+  }
 
   hold<A>(action: () => A): A {
     if (this.token !== undefined) return action()
@@ -109,6 +112,12 @@ export class Lock {
       disk.close(fd)
       return disk.list(folder)
     } catch (error) {
+      const visible = `${this.place.folder}/${this.place.name}.lock`
+      // Node's permission model may allow nothing but `app.log*`.
+      if (hasCode(error, "ERR_ACCESS_DENIED") && folder !== visible) {
+        this.folder = visible
+        return []
+      }
       if (!hasCode(error, "ENOENT")) throw error
     }
     try {

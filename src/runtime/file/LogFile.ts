@@ -24,7 +24,7 @@ export interface LogFileOptions extends ActiveFileOptions {
 }
 
 const FULL = ["ENOSPC", "EDQUOT"]
-const FORBIDDEN = ["EACCES", "EPERM", "EROFS"]
+const FORBIDDEN = ["EACCES", "EPERM", "EROFS", "ERR_ACCESS_DENIED"]
 /** How often the end of the file is looked at again because another process was changing it. */
 const MAX_TAIL_CHECKS = 100
 
@@ -51,7 +51,7 @@ export class LogFile implements Target {
     this.active = new ActiveFile(disk, options, this.lease)
     this.maxBytes = rotation?.maxBytes ?? Infinity
     this.periods = rotation?._tag === "ByTime" ? new Periods(rotation.periodMillis, rotation.timeZone) : undefined
-    this.lock = new Lock(disk, `${place.folder}/.${place.name}.lock`, options.time)
+    this.lock = new Lock(disk, place, options.time)
     this.backups = new Backups(disk, place, this.periods, this.lock)
     this.archiver = new Archiver(disk, this.backups, {
       ...options,
