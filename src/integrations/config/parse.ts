@@ -1,6 +1,6 @@
 /** The bytes of a config file as a value. Each parser is loaded when a file needs it. Failures are thrown. */
 import type { ValueNode } from "@humanwhocodes/momoa"
-import { type Fields, put } from "../../encode/view.js"
+import { type Fields, isObject, put } from "../../encode/view.js"
 import { encodingOf } from "../../internal/encoding.js"
 
 export type Parser = (text: string) => Promise<unknown>
@@ -58,6 +58,24 @@ export const PARSERS: ReadonlyMap<string, Parser> = new Map([
   [".jsonc", json]
 ])
 
+/** Of a file with its aliases written out. Without aliases, the largest file that is read stays below both. */
+const MAX_VALUES = 1_000_000
+const MAX_CHARACTERS = 16_000_000
+
+const checkExpandedSize = (root: unknown): void => {
+  let values = 0
+  let characters = 0
+  for (const todo = [root]; todo.length > 0; ) {
+    const value = todo.pop()
+    if (typeof value === "string") characters += value.length
+    else if (Array.isArray(value)) for (const item of value) todo.push(item)
+    else if (isObject(value)) for (const key of Object.keys(value)) todo.push(key, value[key])
+    if (++values + todo.length > MAX_VALUES || characters > MAX_CHARACTERS) {
+      throw new Error("its aliases expand to more than 1,000,000 keys and values, or 16,000,000 characters")
+    }
+  }
+}
+
 export const parseBytes = async (parser: Parser, bytes: Uint8Array): Promise<unknown> => {
   let text: string | undefined
   try {
@@ -67,5 +85,7 @@ export const parseBytes = async (parser: Parser, bytes: Uint8Array): Promise<unk
   }
   if (text === undefined || text.includes("\0")) throw new Error("it is not UTF-8 or UTF-16 text; save it as UTF-8")
   if (text.trim() === "") throw new Error("it is empty")
-  return parser(text.replace(/^\ufeff+/, "").replace(/\r\n?/g, "\n"))
+  const value = await parser(text.replace(/^\ufeff+/, "").replace(/\r\n?/g, "\n"))
+  checkExpandedSize(value)
+  return value
 }

@@ -1,38 +1,14 @@
-/** Which entries the command shows, and as what text. */
-
-import { LARGEST_LIMITS } from "../../encode/rules.js"
-import { isObject } from "../../encode/view.js"
+/** The text that the command prints for an entry. */
+import { printRecord } from "../../encode/record.js"
+import { DEFAULT_LIMITS, LARGEST_LIMITS } from "../../encode/rules.js"
+import { type Fields, isObject, put, TRUNCATED } from "../../encode/view.js"
 import { csv, type Formatter, json, logfmt, pretty } from "../../Formatter/index.js"
 import { escapeText } from "../../internal/escape.js"
-import * as Level from "../../Level.js"
+import type { Source } from "../reader/formats/auto.js"
 import type { Entry } from "../reader/parse.js"
 import type { Request } from "./arguments.js"
 
-/** Looks at values and keys as they were logged, and not at their escapes. */
-const contains = (root: unknown, text: string): boolean => {
-  for (const todo = [root]; todo.length > 0; ) {
-    const value = todo.pop()
-    if (!isObject(value)) {
-      if (value !== undefined && String(value).includes(text)) return true
-    } else if (Array.isArray(value)) for (const item of value) todo.push(item)
-    else for (const pair of Object.entries(value)) todo.push(pair)
-  }
-  return false
-}
-
-const matcher = ({ grep, level, since }: Request): ((entry: Entry) => boolean) => {
-  const minRank = level === undefined ? 0 : Level.rank(level)
-  return (entry) => {
-    const { annotations, cause, logger, metadata, msg, spanId, spans, timestamp, traceId, unparsed } = entry
-    // A crash's stack trace has no level, and text before the first record has no time.
-    if (unparsed === undefined && Level.rank(entry.level) < minRank) return false
-    if (since !== undefined && timestamp < since && timestamp !== 0) return false
-    const name = logger === "default" ? undefined : logger
-    return grep === undefined || contains([msg, metadata, name, annotations, cause, spans, traceId, spanId], grep)
-  }
-}
-
-/** What was written whole is printed whole. */
+/** What was written whole is printed whole, unless it is huge. */
 const FORMATTERS: { readonly [F in Request["format"]]: (width: number) => Formatter } = {
   pretty: (width) => pretty({ ...LARGEST_LIMITS, width, dateTime: "YYYY-MM-DD hh:mm:ss.SSS" }),
   json: () => json(LARGEST_LIMITS),
@@ -40,24 +16,61 @@ const FORMATTERS: { readonly [F in Request["format"]]: (width: number) => Format
   csv: () => csv(LARGEST_LIMITS)
 }
 
-/** Gives the text for each list of entries in turn. The first has the format's header. */
-export const viewer = (
-  request: Request,
-  color: boolean,
-  width: number
-): ((entries: ReadonlyArray<Entry>) => string) => {
-  const { lineEnd = "\n", preamble, render } = FORMATTERS[request.format](width)
-  const matches = matcher(request)
-  const show = (entry: Entry): string => {
-    if (entry.unparsed === undefined) return render(entry, color)
-    if (request.format === "pretty") return escapeText(String(entry.msg))
-    return render({ ...entry, annotations: { unparsed: true } }, color)
+/** In characters. Escaping makes a text up to six times as long, and takes much more memory than that meanwhile. */
+const HUGE = 4 * 1024 * 1024
+
+const shortened = (text: string): string =>
+  text.length > HUGE ? text.slice(0, DEFAULT_LIMITS.maxSize) + TRUNCATED : text
+
+/** JSON can be written again in the room that it took, unless it has characters that we escape and its writer did not. */
+const keepsItsSize = ({ format, text }: Source): boolean => format === "json" && !/[\x7f-\x9f\u2028\u2029]/.test(text)
+
+/** Formatters print a bigint as a string. Behind this mark it can be found in their text, and lose its quotes. */
+const MARK = `integer${Math.random().toString(36).slice(2)}n`
+const MARKED = new RegExp(`(""|\\\\*"|)${MARK}(-?\\d+)\\1`, "g")
+
+const marked = (value: unknown, depth = 0): unknown => {
+  if (typeof value === "bigint") return MARK + value
+  if (!isObject(value) || depth > LARGEST_LIMITS.maxDepth + 2) return value
+  if (Array.isArray(value)) return value.map((item) => marked(item, depth + 1))
+  const copy: Fields = Object.create(Object.getPrototypeOf(value))
+  for (const key of Object.keys(value)) put(copy, key, marked(value[key], depth + 1))
+  return copy
+}
+
+export interface Viewer {
+  /** What stands before the first entry. */
+  readonly opening: string
+  /** With its line end. */
+  show(entry: Entry, source: Source | undefined): string
+}
+
+export const viewer = (format: Request["format"], color: boolean, width: number): Viewer => {
+  const { lineEnd = "\n", preamble, render } = FORMATTERS[format](width)
+  const textOf = (entry: Entry, source: Source | undefined): string => {
+    if (entry.unparsed !== undefined) {
+      const msg = shortened(String(entry.msg))
+      return format === "pretty" ? escapeText(msg) : render({ ...entry, msg, annotations: { unparsed: true } }, color)
+    }
+    if (source === undefined) return render(entry, color)
+    // Our text format is for people already.
+    if (format === "pretty" && source.format === "text") {
+      return shortened(source.text)
+        .replace(/\x1b\[[\d;]+m/g, "")
+        .split("\n")
+        .map(escapeText)
+        .join("\n")
+    }
+    if (source.text.length > HUGE && !(format === "json" && keepsItsSize(source))) {
+      return render(printRecord(entry, LARGEST_LIMITS.maxDepth, DEFAULT_LIMITS.maxSize), color)
+    }
+    // A marked entry differs from it in its numbers alone.
+    return /\d{16}/.test(source.text)
+      ? render(marked(entry) as Entry, color).replace(MARKED, "$2")
+      : render(entry, color)
   }
-  let opening = preamble === undefined ? "" : preamble + lineEnd
-  return (entries) => {
-    let text = opening
-    opening = ""
-    for (const entry of entries) if (entry.unparsed !== "file" && matches(entry)) text += show(entry) + lineEnd
-    return text
+  return {
+    opening: preamble === undefined ? "" : preamble + lineEnd,
+    show: (entry, source) => textOf(entry, source) + lineEnd
   }
 }

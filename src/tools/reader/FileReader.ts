@@ -6,7 +6,7 @@ import { promisify } from "node:util"
 import { createGunzip, createInflateRaw } from "node:zlib"
 import { nodeDisk } from "../../interpreters/node/disk.js"
 
-const CHUNK = 64 * 1024
+const CHUNK = 256 * 1024
 /** A file is identified by this much of its start, which renaming, copying and compressing all keep. */
 const HEAD = 2048
 

@@ -33,6 +33,35 @@ const MAX_OPEN = 64
 
 const versionOf = ({ ctimeMs, ino, size }: Stats): string => `${ino} ${size} ${ctimeMs}`
 
+/** Where reading starts in a file that is seen for the first time. */
+export type StartOf = (stats: Stats, isActive: boolean) => number | "skip"
+
+/** The backups, oldest first, and then the active file. */
+export const listLog = ({ folder, name }: Place, withBackups: boolean): ReadonlyArray<Listed> => {
+  const statFile = (path: string, isActive: boolean): ReadonlyArray<Listed> => {
+    const stats = statSync(path, { throwIfNoEntry: false })
+    return stats?.isFile() ? [{ path, stats, isActive }] : []
+  }
+  const hasFolder = withBackups && statSync(folder, { throwIfNoEntry: false }) !== undefined
+  const names = new Set(hasFolder ? readdirSync(folder) : [])
+  const backups = [...names].flatMap((other) => {
+    const backup = parseBackup(name, other)
+    // An archive beside its plain file is still being made.
+    if (backup === undefined || (backup.isCompressed && names.has(other.slice(0, -".gz".length)))) return []
+    return statFile(join(folder, other), false).map((listed) => ({ ...backup, ...listed }))
+  })
+  const sorted = oldestFirst(backups, ({ stats }) => stats.mtimeMs)
+  // Names order the backups of one kind of rotation. Between the two kinds, only the time of the last write can.
+  const [bySize, byTime] = [true, false].map((kind) =>
+    sorted.filter(({ period }) => (period === undefined) === kind).reverse()
+  )
+  const ordered = sorted.flatMap(() => {
+    const isSizeFirst = (bySize.at(-1)?.stats.mtimeMs ?? Infinity) <= (byTime.at(-1)?.stats.mtimeMs ?? Infinity)
+    return (isSizeFirst ? bySize : byTime).pop() ?? []
+  })
+  return [...ordered, ...statFile(join(folder, name), true)]
+}
+
 export class LogFiles {
   /** Of the files that were there at the last scan, oldest first. */
   private known: ReadonlyArray<Progress> = []
@@ -42,24 +71,13 @@ export class LogFiles {
   constructor(
     private readonly place: Place,
     /** With `"later"`, those that are there at the first scan count as read. */
-    private backups: "all" | "later" | "none"
+    private backups: "all" | "later" | "none",
+    private readonly startOf?: StartOf
   ) {}
 
-  private list(): ReadonlyArray<Listed> {
-    const { folder, name } = this.place
-    const statFile = (path: string, isActive: boolean): ReadonlyArray<Listed> => {
-      const stats = statSync(path, { throwIfNoEntry: false })
-      return stats?.isFile() ? [{ path, stats, isActive }] : []
-    }
-    const hasFolder = this.backups !== "none" && statSync(folder, { throwIfNoEntry: false }) !== undefined
-    const names = new Set(hasFolder ? readdirSync(folder) : [])
-    const backups = [...names].flatMap((other) => {
-      const backup = parseBackup(name, other)
-      // An archive beside its plain file is still being made.
-      if (backup === undefined || (backup.isCompressed && names.has(other.slice(0, -".gz".length)))) return []
-      return statFile(join(folder, other), false).map((listed) => ({ ...backup, ...listed }))
-    })
-    return [...oldestFirst(backups, ({ stats }) => stats.mtimeMs), ...statFile(join(folder, name), true)]
+  /** Of the files at the last scan, read or skipped. */
+  get count(): number {
+    return this.known.length
   }
 
   /**
@@ -70,7 +88,7 @@ export class LogFiles {
     const opened = new Set<FileReader>()
     let found: ReturnType<LogFiles["next"]>
     try {
-      const [listed, again] = [this.list(), this.list()]
+      const [listed, again] = [0, 1].map(() => listLog(this.place, this.backups !== "none"))
       const isUnchanged = (one: Listed, i: number): boolean =>
         one.path === again[i].path && isSameFile(one.stats, again[i].stats)
       if (listed.length === again.length && listed.every(isUnchanged)) found = this.choose(listed, opened)
@@ -104,9 +122,11 @@ export class LogFiles {
           (isCompressed || stats.size >= old.offset) &&
           old.head.equals(head.subarray(0, old.head.length))
       )
-      const isSkipped = this.backups === "later" && !isActive
+      const isOld = this.backups === "later" && !isActive
+      const start = at >= 0 ? 0 : isOld ? "skip" : (this.startOf?.(stats, isActive) ?? 0)
+      const isSkipped = start === "skip"
       const progress =
-        at < 0 ? { head, offset: isSkipped ? stats.size : 0, isFinal: isSkipped } : unmatched.splice(at, 1)[0]
+        at < 0 ? { head, offset: isSkipped ? stats.size : start, isFinal: isSkipped } : unmatched.splice(at, 1)[0]
       known.push(progress)
       if (isActive || (isCompressed ? !progress.isFinal : stats.size > progress.offset)) {
         files.push({ reader: open(), progress, isActive })

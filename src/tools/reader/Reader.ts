@@ -1,4 +1,4 @@
-/** Reads logs back: our JSON, pino's and std/log's, in any framing. */
+/** Reads logs back, in any framing. */
 import * as Stream from "effect/Stream"
 import { LogError } from "../../Errors.js"
 import * as Options from "../../internal/options.js"
@@ -14,6 +14,11 @@ export interface ReadOptions {
   readonly follow?: boolean | undefined
   /** Starts with the backups. On by default. */
   readonly backups?: boolean | undefined
+  /**
+   * `"json"`, the default, reads our JSON, pino's and std/log's. `"auto"` reads all that the `logwright` command does:
+   * also our text format, logfmt, other loggers' JSON and container logs. It gives an integer beyond 2^53 as a bigint.
+   */
+  readonly formats?: "json" | "auto" | undefined
 }
 
 /**
@@ -29,12 +34,17 @@ export interface ReadOptions {
  */
 export const read = (path: string, options: ReadOptions = {}): Stream.Stream<Entry, LogError> => {
   Options.nonEmpty("Reader.read path", path)
-  const { backups = true, follow = false } = Options.known("Reader.read", options, ["follow", "backups"])
+  const {
+    backups = true,
+    follow = false,
+    formats = "json"
+  } = Options.known("Reader.read", options, ["follow", "backups", "formats"])
   Options.boolean("Reader.read follow", follow)
   Options.boolean("Reader.read backups", backups)
+  const isAuto = Options.oneOf("Reader.read formats", formats, ["json", "auto"]) === "auto"
   return Stream.suspend(() =>
     fromLists(
-      fileEntries(path, follow, backups),
+      fileEntries(path, { follow, backups, isAuto }),
       (cause) => new LogError({ stage: "read", path, cause, message: `Cannot read ${path}: ${messageOf(cause)}` })
     )
   )

@@ -7,6 +7,7 @@ import { encodingOf } from "../../internal/encoding.js"
 const MAX_RECORD = LARGEST_LIMITS.maxSize
 /** Enough to tell the encoding and the framing. */
 const HEAD = 5
+const MAX_INDENTED_LINES = 1_000_000
 const NOTHING = /* @__PURE__ */ Buffer.alloc(0)
 
 interface Framer {
@@ -26,11 +27,23 @@ class LineFramer implements Framer {
   constructor(private readonly decoder: TextDecoder) {}
 
   split(chunk: Buffer | undefined, into: Array<string>): void {
-    const lines = this.decoder.decode(chunk, { stream: chunk !== undefined }).split(BREAK)
+    const text = this.textOf(chunk)
+    // Splitting at a string is several times as fast as at a pattern.
+    const lines = text.split(text.includes("\r") || text.includes("\x1e") ? BREAK : "\n")
     lines[0] = this.rest + lines[0]
     this.rest = chunk === undefined || lines[lines.length - 1].length > MAX_RECORD ? "" : (lines.pop() ?? "")
     for (const line of lines) this.take(line, into)
     if (chunk === undefined) this.flushIndented(into)
+  }
+
+  /** A streaming decoder is slow, so it gets only the ends of a chunk of UTF-8, where a character may be split. */
+  private textOf(chunk: Buffer | undefined): string {
+    const { decoder } = this
+    const [from, to] =
+      chunk && decoder.encoding === "utf-8" ? [chunk.indexOf(0x0a) + 1, chunk.lastIndexOf(0x0a) + 1] : [0, 0]
+    if (chunk === undefined || from === to) return decoder.decode(chunk, { stream: chunk !== undefined })
+    const start = decoder.decode(chunk.subarray(0, from), { stream: true })
+    return start + chunk.toString("utf8", from, to) + decoder.decode(chunk.subarray(to), { stream: true })
   }
 
   private take(raw: string, into: Array<string>): void {
@@ -39,7 +52,9 @@ class LineFramer implements Framer {
     const line = first === 0xfeff || first === 0 ? raw.replace(/^[\0\ufeff]+/, "") : raw
     if (line === "") return
     if (this.indented.length > 0) {
-      const belongs = line === "}" || (/^[ \t]/.test(line) && this.indentedLength < MAX_RECORD)
+      const belongs =
+        line === "}" ||
+        (/^[ \t]/.test(line) && this.indentedLength < MAX_RECORD && this.indented.length < MAX_INDENTED_LINES)
       if (belongs) this.indented.push(line)
       this.indentedLength += line.length
       if (line === "}") into.push(this.indented.splice(0).join("\n"))
@@ -90,11 +105,14 @@ class LengthPrefixFramer implements Framer {
 }
 
 /** A length is at most 64 MiB, so its first byte is no character that text starts with. */
-const framerFor = (head: Buffer): Framer => {
-  const encoding = encodingOf(head)
-  const isFramed = head.length >= HEAD && head[0] <= 4 && head[4] !== 0 && head.readUInt32BE(0) > 0
-  return isFramed ? new LengthPrefixFramer() : new LineFramer(new TextDecoder(encoding))
-}
+const isLengthPrefixed = (head: Buffer): boolean =>
+  head.length >= HEAD && head[0] <= 4 && head[4] !== 0 && head.readUInt32BE(0) > 0
+
+const framerFor = (head: Buffer): Framer =>
+  isLengthPrefixed(head) ? new LengthPrefixFramer() : new LineFramer(new TextDecoder(encodingOf(head)))
+
+/** Whether a file that starts so can be read from any line end on. */
+export const isUtf8Lines = (head: Buffer): boolean => !isLengthPrefixed(head) && encodingOf(head) === "utf-8"
 
 export class Splitter {
   private head: Buffer = NOTHING

@@ -1,15 +1,19 @@
 /** The entries of a log or of a stream of bytes, a chunk's worth at a time. Failures are thrown. */
+
 import { createReadStream, statSync } from "node:fs"
 import { setTimeout as pause } from "node:timers/promises"
 import { locate } from "../../interpreters/node/locate.js"
 import { isSameFile } from "../../runtime/file/Disk.js"
-import { messageOf } from "../../runtime/host/Reporter.js"
+import { type DecodeOptions, Decoder, type Entries } from "./Decoder.js"
 import { gunzipped, isGzip } from "./FileReader.js"
-import { LogFiles, type OpenFile } from "./LogFiles.js"
-import { type Entry, parseRecord, unparsed } from "./parse.js"
-import { Splitter } from "./Splitter.js"
+import { LogFiles, type OpenFile, type StartOf } from "./LogFiles.js"
+import type { Entry } from "./parse.js"
 
-export type Entries = AsyncGenerator<ReadonlyArray<Entry>>
+export interface FileOptions extends DecodeOptions {
+  readonly follow: boolean
+  readonly backups: boolean
+  readonly startOf?: StartOf | undefined
+}
 
 const POLL_MILLIS = 50
 /**
@@ -20,42 +24,23 @@ const GRACE_POLLS = 100
 /** The most consecutive scans of a folder that rotations may invalidate. */
 const MAX_FAILED_SCANS = 500
 
-/** Turns the bytes of one file after another into entries. */
-class Decoder {
-  private splitter = new Splitter()
-  private time = 0
+/** Is yielded when all that has been written so far has been read. */
+export const CAUGHT_UP: ReadonlyArray<Entry> = []
 
-  /** Undefined ends a file. */
-  decode(chunk: Buffer | undefined): ReadonlyArray<Entry> {
-    const entries: Array<Entry> = []
-    for (const text of this.splitter.split(chunk)) {
-      const record = parseRecord(text, this.time)
-      if (record !== undefined) {
-        this.time = record.timestamp
-        entries.push(record)
-      } else
-        for (const line of text.split("\n")) if (line.trim() !== "") entries.push(unparsed("line", line, this.time))
-    }
-    if (chunk === undefined) this.splitter = new Splitter()
-    return entries
-  }
-
-  /** A damaged archive costs only the rest of itself. */
-  async *decodeAll(chunks: AsyncIterable<Buffer>, name: string, onRead: (bytes: number) => void = () => {}): Entries {
-    try {
-      for await (const chunk of chunks) {
-        onRead(chunk.length)
-        yield this.decode(chunk)
-      }
-    } catch (error) {
-      if (!(error instanceof Error && "code" in error && String(error.code).startsWith("Z_"))) throw error
-      const why = `Cannot unpack the rest of ${name}: ${messageOf(error)}`
-      yield [...this.decode(undefined), unparsed("file", why, this.time)]
-    }
+/** The chunks, with undefined where the decoder holds a record and no more has come for a moment. */
+async function* withPauses(input: AsyncIterable<Buffer>, decoder: Decoder): AsyncGenerator<Buffer | undefined> {
+  const chunks = input[Symbol.asyncIterator]()
+  for (;;) {
+    const next = chunks.next()
+    if (decoder.isHolding && (await Promise.race([next, pause(POLL_MILLIS, undefined, { ref: false })])) === undefined)
+      yield undefined
+    const { done, value } = await next
+    if (done) return
+    yield value
   }
 }
 
-export async function* streamEntries(input: AsyncIterable<Buffer>, name: string): Entries {
+export async function* streamEntries(input: AsyncIterable<Buffer>, name: string, options: DecodeOptions): Entries {
   const chunks = input[Symbol.asyncIterator]()
   try {
     const first = await chunks.next()
@@ -64,8 +49,8 @@ export async function* streamEntries(input: AsyncIterable<Buffer>, name: string)
       yield first.value
       yield* { [Symbol.asyncIterator]: () => chunks }
     })()
-    const decoder = new Decoder()
-    yield* decoder.decodeAll(isGzip(first.value) ? gunzipped(all) : all, name)
+    const decoder = new Decoder(options)
+    yield* decoder.decodeAll(withPauses(isGzip(first.value) ? gunzipped(all) : all, decoder), name)
     yield decoder.decode(undefined)
   } finally {
     await chunks.return?.()
@@ -92,13 +77,14 @@ async function* tail({ progress, reader }: OpenFile, decoder: Decoder): Entries 
     const isRotated = now === undefined || !isSameFile(now, reader.stats)
     progress.isFinal = isRotated && (Boolean(now?.size) || grace-- === 0)
     if (progress.isFinal) return
+    yield decoder.flush()
     yield* idle()
   }
 }
 
 /** Yields too, since a generator can be ended only there. */
 async function* idle(): Entries {
-  yield []
+  yield CAUGHT_UP
   await pause(POLL_MILLIS)
 }
 
@@ -115,12 +101,13 @@ async function* readEntries(file: OpenFile, decoder: Decoder, follow: boolean): 
   yield decoder.decode(undefined)
 }
 
-export async function* fileEntries(path: string, follow: boolean, backups: boolean): Entries {
+export async function* fileEntries(path: string, options: FileOptions): Entries {
+  const { backups, follow, startOf } = options
   const stats = statSync(path, { throwIfNoEntry: false })
   if (stats?.isDirectory()) throw new Error("it is a folder; name the log file in it")
-  if (stats !== undefined && !stats.isFile()) return yield* streamEntries(createReadStream(path), path)
-  const logFiles = new LogFiles(locate(path).followed, backups ? "all" : follow ? "later" : "none")
-  const decoder = new Decoder()
+  if (stats !== undefined && !stats.isFile()) return yield* streamEntries(createReadStream(path), path, options)
+  const logFiles = new LogFiles(locate(path).followed, backups ? "all" : follow ? "later" : "none", startOf)
+  const decoder = new Decoder(options)
   for (let failedScans = 0, hasRead = false; ; ) {
     const found = logFiles.next()
     failedScans = found === undefined ? failedScans + 1 : 0
@@ -135,7 +122,7 @@ export async function* fileEntries(path: string, follow: boolean, backups: boole
     } finally {
       for (const { reader } of files) reader.close()
     }
-    hasRead ||= files.length > 0
+    hasRead ||= logFiles.count > 0
     // An archive does not grow.
     if (isAll && (!follow || (files.at(-1)?.isActive && files.at(-1)?.reader.isCompressed))) {
       if (hasRead || stats !== undefined) return

@@ -11,16 +11,21 @@ export interface Entry extends LogRecord {
    * not be unpacked. Either has the time of the record before it.
    */
   readonly unparsed?: "line" | "file" | undefined
+  /**
+   * With `formats: "auto"`: what the line lacks, or has in a form that cannot be read. Its level is then Info, and its
+   * time that of the record before it. A line that is no record lacks both, unless this says otherwise.
+   */
+  readonly missing?: ReadonlyArray<"time" | "level"> | undefined
 }
 
-type MutableEntry = { -readonly [K in keyof Entry]: Entry[K] }
+export type MutableEntry = { -readonly [K in keyof Entry]: Entry[K] }
 
-const isFields = (value: unknown): value is Fields => isObject(value) && !Array.isArray(value)
+export const isFields = (value: unknown): value is Fields => isObject(value) && !Array.isArray(value)
 
 const asError = (fields: Fields): unknown => Object.setPrototypeOf(fields, Error.prototype)
 
 /** Only in the order that is written, so that printing it again gives the same text. */
-const reviveErrors = (_key: string, value: unknown): unknown => {
+export const reviveErrors = (_key: string, value: unknown): unknown => {
   if (!isFields(value) || typeof value.stack !== "string" || typeof value.message !== "string") return value
   const [first, second, third] = Object.keys(value)
   return first === "name" && second === "message" && third === "stack" ? asError(value) : value
@@ -96,20 +101,31 @@ const settersFor = (line: Fields): ReadonlyMap<string, Setter> | undefined => {
   return "msg" in line && (hasLevel || "metadata" in line) ? JSON_FIELDS : undefined
 }
 
-/** pino's fields are the call's, and it calls an error's name its `type`. */
-const addPinoFields = (entry: MutableEntry, others: Fields): void => {
-  if (!isFields(others.err) || typeof others.err.type !== "string" || typeof others.err.stack !== "string") {
+/** The error in pino's `err`, which calls its name `type`, or in the `error` of a platform's layout. */
+const errorIn = (fields: Fields, key: "err" | "error"): unknown => {
+  const value = fields[key]
+  if (!isFields(value)) return undefined
+  const [nameKey, stackKey] =
+    key === "err"
+      ? ["type", "stack"]
+      : ["kind" in value ? "kind" : "type", "stack_trace" in value ? "stack_trace" : "stack"]
+  const { [nameKey]: name, message, [stackKey]: stack, ...own } = value
+  return typeof name === "string" && typeof stack === "string" ? asError({ name, message, stack, ...own }) : undefined
+}
+
+/** The fields of a flat line are the call's. */
+export const addFlatFields = (entry: MutableEntry, others: Fields, errorKeys: ReadonlyArray<"err" | "error">): void => {
+  const key = errorKeys.find((one) => errorIn(others, one) !== undefined)
+  if (key === undefined) {
     entry.metadata = [others, ...entry.metadata]
     return
   }
-  const { err: _err, ...fields } = others
-  const { type: name, message, stack, ...own } = others.err
-  const error = asError({ name, message, stack, ...own })
-  entry.metadata = [...(Object.keys(fields).length > 0 ? [fields] : []), error, ...entry.metadata]
+  const { [key]: _error, ...fields } = others
+  entry.metadata = [...(Object.keys(fields).length > 0 ? [fields] : []), errorIn(others, key), ...entry.metadata]
 }
 
 /** Not `Record.make`: the records that its spread makes are much slower to fill in and print. */
-const blank = (msg: unknown, timestamp: number): MutableEntry => ({
+export const blank = (msg: unknown, timestamp: number): MutableEntry => ({
   msg,
   metadata: [],
   level: "Info",
@@ -124,7 +140,7 @@ export const unparsed = (kind: "line" | "file", msg: string, timestamp: number):
   unparsed: kind
 })
 
-const objectOf = (line: string): Fields | undefined => {
+export const objectOf = (line: string): Fields | undefined => {
   try {
     const value: unknown = /^\s*\{/.test(line) && JSON.parse(line, line.includes('"stack":') ? reviveErrors : undefined)
     return isFields(value) ? value : undefined
@@ -133,11 +149,8 @@ const objectOf = (line: string): Fields | undefined => {
   }
 }
 
-/** A field that the format does not have is kept as an annotation. `previous` is the time for a line without one. */
-export const parseRecord = (line: string, previous: number): Entry | undefined => {
-  const fields = objectOf(line)
-  const known = fields && settersFor(fields)
-  if (fields === undefined || known === undefined) return undefined
+/** A field that the format does not have is kept as an annotation. */
+const entryOf = (fields: Fields, known: ReadonlyMap<string, Setter>, previous: number): Entry => {
   const entry = blank("", previous)
   let others: Fields | undefined
   for (const key of Object.keys(fields)) {
@@ -145,7 +158,22 @@ export const parseRecord = (line: string, previous: number): Entry | undefined =
     others ??= {}
     put(others, key, fields[key])
   }
-  if (others !== undefined && known === PINO_FIELDS) addPinoFields(entry, others)
+  if (others !== undefined && known === PINO_FIELDS) addFlatFields(entry, others, ["err"])
   else if (others !== undefined) entry.annotations = { ...others, ...entry.annotations }
   return entry
+}
+
+/** `previous` is the time for a line without one. */
+export const parseRecord = (line: string, previous: number): Entry | undefined => {
+  const fields = objectOf(line)
+  const known = fields && settersFor(fields)
+  return fields && known && entryOf(fields, known, previous)
+}
+
+/** Only a line of our JSON or std/log's, whose fields are not flat. */
+export const parseOwn = (fields: Fields, previous: number): Entry | undefined => {
+  const known = settersFor(fields)
+  const isOwn =
+    known === STD_FIELDS || (known === JSON_FIELDS && ("dateTime" in fields || Array.isArray(fields.metadata)))
+  return isOwn && !("timestamp" in fields) ? entryOf(fields, known, previous) : undefined
 }

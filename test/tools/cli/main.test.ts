@@ -8,8 +8,8 @@ import { assert, it } from "@effect/vitest"
 import { Formatter, Record } from "logwright"
 import { onTestFinished } from "vitest"
 import { parseArguments } from "../../../src/tools/cli/arguments.js"
-import { viewer } from "../../../src/tools/cli/view.js"
-import { parseRecord, unparsed } from "../../../src/tools/reader/parse.js"
+import { Printer } from "../../../src/tools/cli/Printer.js"
+import { Decoder } from "../../../src/tools/reader/Decoder.js"
 import { failure } from "../../support/formats.js"
 import { eventually, linesOf, projectRoot, tempFolder } from "../../support/harness.js"
 import { findProgram } from "../../support/programs.js"
@@ -36,12 +36,11 @@ const logWith = (files) => {
   return join(folder, "app.log")
 }
 /** What the command prints for these lines, without starting it. */
-const shown = (args, ...texts) =>
-  viewer(
-    parseArguments(args, 10_000_000),
-    false,
-    120
-  )(texts.map((one) => parseRecord(one, 0) ?? unparsed("line", one, 0)))
+const shown = (args, ...texts) => {
+  const printer = new Printer(parseArguments(args, 10_000_000), false, 120)
+  const decoder = new Decoder({ isAuto: true, sources: printer.sources })
+  return printer.take([...decoder.decode(Buffer.from(texts.join("\n"))), ...decoder.decode(undefined)])
+}
 
 it("a log with its backups, or standard input, is printed for people", async () => {
   const [older, newer] = [
