@@ -1,4 +1,4 @@
-// Prints a log of 100 MB for people, with the logwright command and with pino-pretty. Both read the same file.
+// The logwright command on a log of 100 MB: printing it, against pino-pretty, and searching it, against jq.
 import { spawn } from "node:child_process"
 import { once } from "node:events"
 import { openSync, statSync } from "node:fs"
@@ -20,16 +20,42 @@ const writeLog = async (path) => {
   return count
 }
 
+const MAIN = "dist/tools/cli/main.js"
+
+/** Each has our arguments, and the same question for jq. */
+const QUERIES = [
+  [["--where", "user=kim512"], 'select(.user == "kim512")'],
+  [["--where", "total>999.5"], "select(.total > 999.5)"],
+  [["--grep", "item 777"], 'select(.msg | contains("item 777"))']
+]
+
 export const compareReading = (node, pairs) =>
   inTempFolder(async (folder) => {
     const path = join(folder, "app.log")
     const count = await writeLog(path)
-    const seconds = (script) => async () => {
+    const seconds = (program, args, check) => async () => {
       const start = performance.now()
-      const child = spawn(node, [script], { stdio: [openSync(path), "pipe", "inherit"] })
+      const child = spawn(program, args, { stdio: [openSync(path), "pipe", "inherit"] })
       const [lines, [code]] = await Promise.all([countLines(child.stdout), once(child, "exit")])
-      if (code !== 0 || lines < count) throw new Error(`${script} printed ${lines} lines for ${count} records`)
+      if (code !== 0 || !check(lines)) throw new Error(`${program} ${args.join(" ")} printed ${lines} lines`)
       return (performance.now() - start) / 1000
     }
-    return paired(pairs, seconds("dist/tools/cli/main.js"), seconds("node_modules/pino-pretty/bin.js"))
+    const printing = [MAIN, "node_modules/pino-pretty/bin.js"].map((script) =>
+      seconds(node, [script], (lines) => lines >= count)
+    )
+    const results = [["Print all of it", "pino-pretty", await paired(pairs, ...printing)]]
+    for (const [args, query] of QUERIES) {
+      let found
+      const agrees = (lines) => {
+        found ??= lines
+        return lines > 0 && lines === found
+      }
+      const ours = seconds(node, [MAIN, path, "--format", "json", ...args], agrees)
+      results.push([
+        `\`${args[0]} '${args[1]}'\``,
+        "jq",
+        await paired(pairs, ours, seconds("jq", ["-c", query, path], agrees))
+      ])
+    }
+    return results
   })

@@ -113,10 +113,16 @@ const imports = async ({ nodes: [node], pairs }) => {
 }
 
 const reading = async ({ nodes: [node], pairs }) => {
-  const result = await compareReading(node, Math.min(pairs, 3))
+  const results = await compareReading(node, Math.min(pairs, 3))
   return table(
-    ["`logwright`, s", "pino-pretty, s", "Ratio"],
-    [[whole(result.ours), whole(result.theirs), times(result)]]
+    ["Task", "Against", "Ours, s", "Theirs, s", "Ratio"],
+    results.map(([task, against, result]) => [
+      task,
+      against,
+      result.ours.toFixed(2),
+      result.theirs.toFixed(2),
+      times(result)
+    ])
   )
 }
 

@@ -25,8 +25,11 @@ const shortened = (text: string): string =>
 /** JSON can be written again in the room that it took, unless it has characters that we escape and its writer did not. */
 const keepsItsSize = ({ format, text }: Source): boolean => format === "json" && !/[\x7f-\x9f\u2028\u2029]/.test(text)
 
-/** Formatters print a bigint as a string. Behind this mark it can be found in their text, and lose its quotes. */
-const MARK = `integer${Math.random().toString(36).slice(2)}n`
+/**
+ * Formatters print a bigint as a string. Behind this mark it can be found in their text, and lose its quotes. It is of
+ * random private-use characters, and short so as not to change where a line is wrapped.
+ */
+const MARK = String.fromCharCode(...[0, 1, 2].map(() => 0xe000 + Math.floor(Math.random() * 0x1900)))
 const MARKED = new RegExp(`(""|\\\\*"|)${MARK}(-?\\d+)\\1`, "g")
 
 const marked = (value: unknown, depth = 0): unknown => {

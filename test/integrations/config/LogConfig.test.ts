@@ -235,3 +235,17 @@ it.effect.prop(
       onFailure: ({ message }) => assert.include(message, `streams.app.${key}`)
     })
 )
+
+it("a YAML file that multiplies through aliases is refused, and one that shares a list is not", async () => {
+  const open = (loggers, keys) => {
+    const path = join(tempFolder(), "log.yaml")
+    const others = Array.from({ length: loggers }, (_, n) => `  l${n}: *a\n`).join("")
+    writeFileSync(
+      path,
+      `loggers:\n  first: &a\n    redact: [${Array.from({ length: keys }, (_, n) => `k${n}`)}]\n${others}`
+    )
+    return Effect.runPromise(Effect.provide(Effect.merge(LogConfig.fromFile(path)), NodeFileSystem.layer))
+  }
+  assert.match((await open(2000, 2000)).message, /aliases expand to more than 1,000,000/)
+  assert.lengthOf(await open(100, 100), 101)
+})

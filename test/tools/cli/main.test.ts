@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process"
 import { once } from "node:events"
-import { appendFileSync, writeFileSync } from "node:fs"
+import { appendFileSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { text } from "node:stream/consumers"
 import { gzipSync } from "node:zlib"
@@ -114,6 +114,9 @@ it("wrong arguments are refused with their name", () => {
     ["--level", "loud"],
     ["--since", "soon"],
     ["--since", "2026-02-30"],
+    ["--until", "soon"],
+    ["--where", "status"],
+    ["--tail", "1.5"],
     ["--format", "xml"],
     ["--nope"],
     ["--follow", "a", "b"]
@@ -165,3 +168,56 @@ it("backups that a glob names are read once, with their log", () =>
     "a/x.log",
     "b.log.1"
   ]))
+
+const messagesOf = ({ stdout }) => linesOf(stdout).map((one) => JSON.parse(one).msg)
+const numbered = (from, to, step = 1) =>
+  Array.from({ length: (to - from) / step }, (_, i) => from + i * step)
+    .map((n) => line({ msg: n, timestamp: n, metadata: [{ rest: n % 1000 }] }))
+    .join("")
+
+it("--version prints the package's", async () => assert.match((await run(["--version"])).stdout, /^\d+\.\d+\.\d+\n$/))
+
+it("--tail gives the last matches across backups, and unpacks no older archive", async () => {
+  const files = { "app.log.2.gz": gzipSync("a").subarray(0, 12), "app.log.1.gz": gzipSync(numbered(0, 3000)) }
+  const path = logWith({ ...files, "app.log": numbered(3000, 6000) })
+  const tail = (...args) => run([path, "--format", "json", "--tail", ...args])
+  const [few, across, none] = await Promise.all([tail("2"), tail("4", "--where", "rest=7"), tail("0")])
+  assert.deepEqual([few, across, none].map(messagesOf), [[5998, 5999], [2007, 3007, 4007, 5007], []])
+  assert.deepEqual([few.stderr, across.stderr, across.code], ["", "", 0])
+})
+
+it("--tail keeps a text record with its stack, and --follow goes on after it", async () => {
+  const record = (n) => `${Formatter.format(Formatter.text(), Record.make({ msg: n, metadata: [failure("boom")] }))}\n`
+  const path = logWith({ "app.log": Array.from({ length: 3000 }, (_, n) => record(n)).join("") })
+  const child = start([path, "--tail", "2", "--follow"])
+  let output = ""
+  child.stdout.on("data", (chunk) => {
+    output += chunk
+  })
+  await eventually(() => output.includes("2999"))
+  appendFileSync(path, record(3000))
+  await eventually(() => output.includes("3000"))
+  assert.equal(output, [2998, 2999, 3000].map(record).join(""))
+})
+
+it("a text record from a pipe is printed without waiting for the next", async () => {
+  const child = start([])
+  child.stdin.write("1970-01-01T00:00:00.000Z Info     ready\n")
+  assert.include(String(await once(child.stdout, "data")), "ready")
+})
+
+it("--merge prints several logs in time order, and goes on without one that is missing", async () => {
+  const [even, odd] = [numbered(0, 8000, 2), numbered(1, 8001, 2)].map((content) => logWith({ "app.log": content }))
+  const result = await run(["--merge", odd, `${odd}x`, even, "--format", "json"])
+  assert.deepEqual(messagesOf(result), [...Array(8000).keys()])
+  assert.equal(result.code, 1)
+})
+
+it("backups come in time order across kinds of rotation, and --since skips the old ones", async () => {
+  const names = ["app.log.2", "app.log_2020.01.02", "app.log_2020.01.03", "app.log.1"]
+  const path = logWith(Object.fromEntries(names.map((name, i) => [name, `${i}\n`])))
+  for (const [i, name] of names.entries()) utimesSync(join(path, "..", name), 0, Date.UTC(2020, 0, 1 + i, 12) / 1000)
+  const [all, recent] = await Promise.all([run([path]), run([path, "--since", "2020-01-03"])])
+  assert.deepEqual([all.stdout, all.stderr, recent.stdout], ["0\n1\n2\n3\n", "", "2\n3\n"])
+  assert.equal(recent.stderr, "logwright: 2 lines passed unchecked: 2 without a readable time for --since\n")
+})

@@ -1,0 +1,125 @@
+import { assert, it } from "@effect/vitest"
+import fc from "fast-check"
+import { parseArguments } from "../../../src/tools/cli/arguments.js"
+import { Printer } from "../../../src/tools/cli/Printer.js"
+import { prefilter } from "../../../src/tools/cli/prefilter.js"
+import { Decoder } from "../../../src/tools/reader/Decoder.js"
+import { linesOf } from "../../support/harness.js"
+
+const run = (args, lines, usesPrefilter = true) => {
+  const request = parseArguments(["--format", "json", ...args], 0)
+  const printer = new Printer(request, false, 120)
+  const mayMatch = usesPrefilter ? prefilter(request.grep, request.where) : undefined
+  const decoder = new Decoder({ isAuto: true, sources: printer.sources, mayMatch })
+  const text = printer.take([...decoder.decode(Buffer.from(lines.join("\n"))), ...decoder.decode(undefined)])
+  return { text, notice: printer.unchecked.notice }
+}
+
+const LINES = [
+  '{"level":30,"time":1000,"status":200,"user":{"id":7},"tags":["a","b"],"msg":"flat"}',
+  '{"dateTime":"2026-03-05T14:30:00.000Z","level":"Error","msg":"own","metadata":[1,{"status":503}],"annotations":{"user":{"id":"7"}}}',
+  "time=2026-03-05T14:31:00Z level=warn msg=logfmt status=1000 user.id=8 id=9007199254740993",
+  '2026-03-05T14:32:00.000Z Info     text {"status":500} region=eu',
+  '{"level":50,"time":2000,"name":"db","id":9007199254740992,"err":{"type":"Timeout","message":"m","stack":"s"},"msg":"error"}'
+]
+
+for (const [conditions, expected] of [
+  [["status>=500"], "own logfmt text"],
+  [["status>500", "status<=503"], "own"],
+  [["status<500"], "flat"],
+  [["status!=200"], "own logfmt text error"],
+  [["user.id=7"], "flat own"],
+  [["user.id == 8"], "logfmt"],
+  [["annotations.user.id=7"], "own"],
+  [["tags=b"], "flat"],
+  [["tags[0]=b"], ""],
+  [["region>a"], "text"],
+  [["id=9007199254740993"], "logfmt"],
+  [["id<9007199254740993"], "error"],
+  [["level>=warn"], "own logfmt error"],
+  [["level=50"], "own error"],
+  [["message=flat"], "flat"],
+  [["logger=db", "err.type=Timeout"], "error"]
+]) {
+  it(`--where ${conditions.join(" --where ")}`, () => {
+    const { notice, text } = run(
+      conditions.flatMap((one) => ["--where", one]),
+      LINES
+    )
+    assert.equal(
+      linesOf(text)
+        .map((line) => JSON.parse(line).msg)
+        .join(" "),
+      expected
+    )
+    assert.isUndefined(notice)
+  })
+}
+
+it("--since is inclusive and --until exclusive", () => {
+  const { text } = run(["--since", "2026-03-05T14:30Z", "--until", "2026-03-05T14:32Z"], LINES)
+  assert.deepEqual(
+    linesOf(text).map((line) => JSON.parse(line).msg),
+    ["own", "logfmt"]
+  )
+})
+
+it("lines that a filter cannot be applied to pass, and are counted with the reason", () => {
+  const lines = ["plain", '{"level":"error","message":"timeless","a":1}', '{"a":1}', '{"a":2}', ...LINES]
+  const { notice, text } = run(["--level", "error", "--since", "2099-01-01", "--where", "a=1"], lines)
+  assert.deepEqual(
+    linesOf(text).map((line) => JSON.parse(line).msg),
+    ["plain", "timeless", '{"a":1}']
+  )
+  assert.equal(
+    notice,
+    "3 lines passed unchecked: 2 without a level for --level, 3 without a readable time for --since, 1 without fields for --where"
+  )
+})
+
+it("a large integer keeps its digits in every format, as a number", () => {
+  const line = '{"level":30,"time":0,"id":1234567890123456789,"all":[1234567890123456789],"msg":"a"}'
+  const shown = (format) => run(["--format", format, "--grep", "456789"], [line]).text
+  assert.include(shown("json"), '{"id":1234567890123456789,"all":[1234567890123456789]}')
+  assert.include(shown("logfmt"), 'id=1234567890123456789 all="[1234567890123456789]"')
+  assert.include(shown("pretty"), "id=1234567890123456789 all=[1234567890123456789]")
+  assert.include(shown("csv"), '""id"":1234567890123456789,')
+})
+
+it("ruling lines out before parsing changes no result, however their values are spelled", () => {
+  const word = fc.constantFrom("a", "é", "a/b", 'a"b', "a\nb", "500", "1.5", "true", "name")
+  const spelled = fc.tuple(word, fc.nat(3)).map(([text, how]) => {
+    const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`
+    return how === 0
+      ? `"${[...text].map(escaped).join("")}"`
+      : JSON.stringify(text).replace(how === 1 ? "/" : "\0", "\\/")
+  })
+  const scalar = fc.oneof(spelled, fc.constantFrom("500", "5e2", "500.0", "1.50", "15E-1", "7", "true", "null"))
+  const value = fc.oneof(
+    scalar,
+    scalar.map((one) => `[${one}]`),
+    fc.tuple(spelled, scalar).map(([key, one]) => `{${key} : ${one}}`)
+  )
+  const line = fc
+    .tuple(spelled, value, spelled)
+    .map(([key, one, msg]) => `{"level":30,"time":0,${key}:${one},"msg":${msg}}`)
+  const path = fc.array(fc.constantFrom("a", "é", "a/b", "name", "msg", "500"), { minLength: 1, maxLength: 2 })
+  const args = fc.oneof(
+    word.map((text) => ["--grep", text]),
+    fc
+      .tuple(path, fc.constantFrom("=", "!=", ">=", "<"), word)
+      .map(([keys, sign, text]) => ["--where", keys.join(".") + sign + text])
+  )
+  let [matches, ruledOut] = [0, 0]
+  fc.assert(
+    fc.property(args, fc.array(line, { minLength: 20, maxLength: 20 }), (given, lines) => {
+      const { grep, where } = parseArguments(given, 0)
+      const { text } = run(given, lines)
+      assert.equal(text, run(given, lines, false).text)
+      matches += linesOf(text).length
+      ruledOut += lines.filter((one) => prefilter(grep, where)?.(one) === false).length
+    }),
+    { numRuns: 300 }
+  )
+  assert.isAbove(Math.min(matches, ruledOut), 200)
+})
