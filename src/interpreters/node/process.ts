@@ -48,6 +48,8 @@ const drainToEnd = async (): Promise<void> => {
 const activeResources = (): number => process.getActiveResourcesInfo?.().length ?? 0
 
 const onBeforeExit = (): void => {
+  // What is waiting starts on its way at once, since a later listener may block or throw.
+  if (idleDrains === 0) drainAll()
   const before = activeResources()
   const afterOtherListeners = (): void => {
     if (activeResources() > before) idleDrains = 0
