@@ -3,6 +3,17 @@
 /** An Effect is made before its logger is known, so `Log.*` takes stack traces once any logger has asked for them. */
 export const callSites = { areWanted: false }
 
+/** For a call that logwright makes itself, which has no place in the user's code. */
+export const withoutSite = <A>(call: () => A): A => {
+  const { areWanted } = callSites
+  callSites.areWanted = false
+  try {
+    return call()
+  } finally {
+    callSites.areWanted ||= areWanted
+  }
+}
+
 /** `captureSite` itself, the function that sends the call, and the method that the user called. */
 const OWN_FRAMES = 3
 /** For a method that was passed as a callback, whose nearest frames are the runtime's. */
@@ -10,6 +21,9 @@ const SPARE_FRAMES = 2
 
 /** A frame in V8's form, `at name (place)` or `at place`, or in Firefox's and Safari's, `name@place`. */
 const PLACE = /^(?:\s+at (?:async )?(?:[^(]* \()?|[^@\s]*@)(.+:\d+:\d+)\)?$/
+
+/** Effect calls a method that is passed to it, as in `Effect.tap(Log.info)`, when the user's code has left the stack. */
+const IN_EFFECT = /[\\/]node_modules[\\/]effect[\\/]/
 
 /** Not yet read, as that costs more than taking it. */
 export const captureSite = (): Error => {
@@ -27,5 +41,6 @@ export const placeOf = ({ stack }: Error): string | undefined => {
     .split("\n")
     .flatMap((line) => PLACE.exec(line)?.[1] ?? [])
   const place = places.slice(OWN_FRAMES).find((one) => !one.startsWith("node:"))
-  return place?.startsWith("file://") ? decodeURI(place.replace(/^file:\/\/(?:\/(?=[A-Za-z]:))?/, "")) : place
+  if (place === undefined || IN_EFFECT.test(place)) return undefined
+  return place.startsWith("file://") ? decodeURI(place.replace(/^file:\/\/(?:\/(?=[A-Za-z]:))?/, "")) : place
 }

@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
+import { withoutSite } from "../../internal/callSite.js"
 import * as Log from "../../Log.js"
 import { currentTime, isInterruptedOnly } from "../../seam/effects.js"
 import {
@@ -60,7 +61,8 @@ const make = (options: MiddlewareOptions): Middleware => {
       const write = (outcome: Outcome): Effect.Effect<void> =>
         Effect.suspend(() => {
           const record = finish(outcome, time.monotonic() - start)
-          return record ? Effect.asVoid(Log.log(record.level, record.msg, ...record.metadata)) : Effect.void
+          if (record === undefined) return Effect.void
+          return Effect.asVoid(withoutSite(() => Log.log(record.level, record.msg, ...record.metadata)))
         })
 
       let hasResponse = false

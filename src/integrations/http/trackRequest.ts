@@ -1,5 +1,6 @@
 /** A request that plain code serves, from its start to its record. */
 import type { Handle } from "../../Handle.js"
+import { withoutSite } from "../../internal/callSite.js"
 import * as Options from "../../internal/options.js"
 import type { RequestLogger, RequestSummary } from "./requestRecord.js"
 
@@ -55,7 +56,7 @@ export const trackRequest = (
     const { error, route } = detailsOf(request)
     const cause = status >= 500 || isCutShort ? error : undefined
     const record = started.finish({ status, cause, route }, performance.now() - start)
-    if (record !== undefined) bound.log(record.level, record.msg, ...record.metadata)
+    if (record !== undefined) withoutSite(() => bound.log(record.level, record.msg, ...record.metadata))
   }
   return { id: started.id, run, finish }
 }

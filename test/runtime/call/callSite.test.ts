@@ -28,3 +28,23 @@ export const effect = (Log) => Log.error("d")`
   const expected = [`a caller=${file}:2:5`, `b caller=${file}:3:26`, "c", `d caller=${file}:6:36`, "10"]
   assert.deepEqual(linesOf(stdout), expected, stderr)
 })
+
+it("withCallSite gives no place for request records, or for a call that Effect makes", async () => {
+  const { stdout, stderr } = await runNode(`
+    import * as HttpApp from "@effect/platform/HttpApp"
+    import * as HttpServerResponse from "@effect/platform/HttpServerResponse"
+    import * as Effect from "effect/Effect"
+    import { Log, Logger, Stream } from "logwright"
+    import { RequestLogging } from "logwright/adapters"
+    import { HttpLogging } from "logwright/http"
+    import { NodeLogging } from "logwright/node"
+    const out = Stream.make(({ annotations, msg }) => console.log(msg, "caller" in annotations))
+    const log = NodeLogging.open(Logger.make().pipe(Logger.addStream(out), Logger.withCallSite()))
+    RequestLogging.fetch(log, () => new Response())(new Request("http://localhost/fetch"))
+    const app = HttpLogging.middleware(Effect.succeed(HttpServerResponse.text("")))
+    await HttpApp.toWebHandler(Effect.provide(app, log.layer))(new Request("http://localhost/effect"))
+    Effect.runSync(Effect.provide(Effect.flatMap(Effect.sync(() => "passed"), Log.info), log.layer))
+    log.info("direct")`)
+  const expected = ["GET /fetch 200 false", "GET /effect 200 false", "passed false", "direct true"]
+  assert.deepEqual(linesOf(stdout), expected, stderr)
+})
