@@ -9,7 +9,7 @@ const show = (value: unknown): string => {
   return escapeText(String(value))
 }
 
-/** Thrown at once by a constructor or combinator that is given an impossible option. */
+/** Thrown synchronously by a constructor or combinator that is given an invalid option. */
 export class InvalidOption extends Data.TaggedError("InvalidOption")<{
   readonly option: string
   readonly value: unknown
@@ -22,8 +22,9 @@ export class InvalidOption extends Data.TaggedError("InvalidOption")<{
 }
 
 /**
- * What the outside world refused, or what a user's callback threw: the error of a logging Layer, and the argument
- * of `Logger.onError`. `message` never holds record data. `cause` is the original error, and may.
+ * An I/O or configuration failure, or an exception from a user's callback. It is the error of a logging Layer, and the
+ * argument of `Logger.onError`. `message` never contains record data. `cause` is the original error, and may contain
+ * it.
  */
 export class LogError extends Data.TaggedError("LogError")<{
   /** Where it happened. Later versions may add stages. */

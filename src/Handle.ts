@@ -9,37 +9,47 @@ import type { Range } from "./Profiler.js"
 import type { Annotations } from "./Record.js"
 import type { DurationInput } from "./seam/data.js"
 
-/** What a call returns: its message, or what a lazy one gave, which is undefined if it was not evaluated. */
+/** The return value of a log call: its message, or the result of a lazy message (undefined if it was not evaluated). */
 export type Logged<M> = M extends (...args: never) => infer A ? A | undefined : M
 
-/** A function as `msg` is called once, and only if the call passes the level and the limiters. Never throws. */
+/**
+ * A log method. A function as `msg` is a lazy message: it is evaluated once, and only if the call passes the level and
+ * the rate limits. Never throws.
+ */
 export type Call = <M>(msg: M, ...metadata: ReadonlyArray<unknown>) => Logged<M>
 
 export interface Calls {
+  /** Logs a message at Trace. */
   readonly trace: Call
+  /** Logs a message at Debug. */
   readonly debug: Call
+  /** Logs a message at Info. */
   readonly info: Call
+  /** Logs a message at Warn. */
   readonly warn: Call
+  /** Logs a message at Error. */
   readonly error: Call
+  /** Logs a message at Critical. */
   readonly critical: Call
+  /** Logs a message at the given level. */
   readonly log: <M>(level: Level, msg: M, ...metadata: ReadonlyArray<unknown>) => Logged<M>
-  /** Calls that do nothing unless the condition holds. */
+  /** Returns log methods that do nothing unless the condition is true. */
   readonly when: (condition: boolean) => Calls
-  /** Passes calls 0, n, 2n and so on. Calls share a count when `n`, level and key are equal. */
+  /** Rate limit by count: logs calls 0, n, 2n and so on. Calls share a counter when `n`, level and key are equal. */
   readonly every: (n: number, key?: string | number) => Calls
-  /** Passes the first call, then the next one that is at least this much later. */
+  /** Rate limit by time: logs the first call, then at most one per interval. */
   readonly atMostEvery: (duration: DurationInput, key?: string | number) => Calls
 }
 
-/** `offered` is always the sum of the other five. */
+/** Record counts for one stream. `offered` is always the sum of the other five. */
 export interface StreamStats {
   readonly name: string
-  /** Records that passed the logger's level and limiters. */
+  /** Records that passed the logger's level and rate limits. */
   readonly offered: number
   readonly written: number
-  /** Stopped by the stream's level or by a filter. */
+  /** Excluded by the stream's level or by a filter. */
   readonly filtered: number
-  /** Stood for by a "repeated" line. */
+  /** Duplicates that were replaced by a "repeated" line. */
   readonly deduped: number
   /** Lost to a failure or a full queue, or logged after close. */
   readonly dropped: number
@@ -52,15 +62,17 @@ export interface Stats {
 }
 
 export interface Handle extends Calls, AsyncDisposable {
-  /** A handle that adds these annotations to its records. */
+  /** Returns a child logger that adds these annotations to its records. */
   readonly child: (annotations: Annotations) => Handle
-  /** Uses the logger of that name, else its nearest dotted ancestor, else the first one. */
+  /**
+   * Returns a handle for the logger of that name. Falls back to its nearest dotted ancestor, then to the first logger.
+   */
   readonly named: (name: string) => Handle
-  /** Adds annotations to what any handle of this runtime logs inside `fn`, across `await` too. */
+  /** Adds annotations to every record that a handle of this runtime logs inside `fn`, including after an `await`. */
   readonly withContext: <A>(annotations: Annotations, fn: () => A) => A
   /**
-   * A handle that is bound to the current context and trace ids, and ignores those of the code that calls it later.
-   * For callbacks and queues that requests share.
+   * Returns a handle bound to the current context and trace ids, which ignores those of later callers. Use it for
+   * callbacks and queues that are shared between requests.
    */
   readonly capture: () => Handle
   /**
@@ -68,26 +80,34 @@ export interface Handle extends Calls, AsyncDisposable {
    * It closes nothing.
    */
   readonly layer: Layer.Layer<{ readonly handle: Handle }>
+  /** Whether this level is enabled. Use it to skip work that only a log call needs. */
   readonly isEnabled: (level: Level) => boolean
-  /** Notes the time under a label, for `measure`. */
+  /** Records the current time under a label, for `measure`. */
   readonly mark: (label: string) => void
-  /** Logs what a range took. With none, it is from the start of the process until now. */
+  /** Logs the duration of a range. The default range is from process start until now. */
   readonly measure: {
     (range?: Range, description?: string): void
     (description: string): void
   }
   /**
-   * Beats every other source of the level, for that name and those below it. Without a name it is for all loggers,
-   * or on a handle from `named` for that handle's name.
+   * Sets the level for that name and its descendants, overriding every other source. Without a name it applies to all
+   * loggers, or, on a handle from `named`, to that handle's name.
    */
   readonly setLevel: (level: LevelInput, name?: string) => void
-  /** For all loggers, or on a handle from `named` for that name and those below it. */
+  /** Turns logging on or off for all loggers, or, on a handle from `named`, for that name and its descendants. */
   readonly setEnabled: (enabled: boolean) => void
-  /** Swaps in other loggers, losing and doubling no record. If they cannot be opened it rejects, and the old go on. */
+  /**
+   * Replaces the loggers without losing or duplicating a record. If the new ones cannot be opened, it rejects and the
+   * old ones keep running.
+   */
   readonly reconfigure: (loggers: Loggers<unknown>) => Promise<void>
-  /** Files are written before this returns; the promise waits for asynchronous streams. It never rejects. */
+  /**
+   * Flushes buffered records. Files are written before this returns; the promise waits for asynchronous streams. It
+   * never rejects.
+   */
   readonly flush: () => Promise<void>
-  /** Shuts down the whole runtime, with the same guarantees as `flush`. Closing again does nothing more. */
+  /** Shuts down the whole runtime, with the same guarantees as `flush`. It is safe to call more than once. */
   readonly close: () => Promise<void>
+  /** Returns the current record counts of each stream. */
   readonly stats: () => Stats
 }

@@ -1,10 +1,10 @@
 /** How much a record matters. */
 import * as Option from "effect/Option"
 
-/** Effect's Fatal is Critical. */
+/** The severity of a record. Effect's Fatal maps to Critical. */
 export type Level = "Trace" | "Debug" | "Info" | "Warn" | "Error" | "Critical"
 
-/** From the least to the most severe. */
+/** All levels, from the least to the most severe. */
 export const all: ReadonlyArray<Level> = Object.freeze(["Trace", "Debug", "Info", "Warn", "Error", "Critical"])
 
 const BY_NAME = new Map<string, Level>([
@@ -13,11 +13,11 @@ const BY_NAME = new Map<string, Level>([
   ["fatal", "Critical"]
 ])
 
-/** Reads a level in any letter case, with spaces around it; also `warning` and `fatal`. */
+/** Parses a level name, ignoring case and surrounding spaces. It also accepts `warning` and `fatal`. */
 export const parse = (text: string): Option.Option<Level> => {
   const level = typeof text === "string" ? BY_NAME.get(text.trim().toLowerCase()) : undefined
   return level === undefined ? Option.none() : Option.some(level)
 }
 
-/** The place of a level in `all`, for comparing: Trace is 0 and Critical is 5. */
+/** The index of a level in `all`, for comparisons: Trace is 0 and Critical is 5. */
 export const rank = (level: Level): number => all.indexOf(level)

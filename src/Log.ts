@@ -76,9 +76,13 @@ const makeLog = (caller: FiberCaller): Log => ({
 
 const root = /* @__PURE__ */ makeLog(/* @__PURE__ */ new FiberCaller(undefined, NO_ANNOTATIONS))
 
+/** Logs a message at Trace. */
 export const trace: Call = root.trace
+/** Logs a message at Debug. */
 export const debug: Call = root.debug
 /**
+ * Logs a message at Info.
+ *
  * ```ts
  * import { Effect } from "effect"
  * import { Log } from "logwright"
@@ -87,29 +91,34 @@ export const debug: Call = root.debug
  * ```
  */
 export const info: Call = root.info
+/** Logs a message at Warn. */
 export const warn: Call = root.warn
+/** Logs a message at Error. */
 export const error: Call = root.error
+/** Logs a message at Critical. */
 export const critical: Call = root.critical
+/** Logs a message at the given level. */
 export const log: Log["log"] = root.log
-/** Calls that do nothing unless the condition holds. */
+/** Returns log methods that do nothing unless the condition is true. */
 export const when: Log["when"] = root.when
-/** Passes calls 0, n, 2n and so on. Calls share a count when `n`, level and key are equal. */
+/** Rate limit by count: logs calls 0, n, 2n and so on. Calls share a counter when `n`, level and key are equal. */
 export const every: Log["every"] = root.every
-/** Passes the first call, then the next one that is at least this much later. */
+/** Rate limit by time: logs the first call, then at most one per interval. */
 export const atMostEvery: Log["atMostEvery"] = root.atMostEvery
-/** Calls that add these annotations to their records. */
+/** Returns a child logger that adds these annotations to its records. */
 export const child: Log["child"] = root.child
-/** Calls under a name. A library can make them at import time, before any Layer exists. */
+/** Returns log methods for a named logger. A library can call this at import time, before any Layer exists. */
 export const named: Log["named"] = root.named
+/** Whether this level is enabled. Use it to skip work that only a log call needs. */
 export const isEnabled: Log["isEnabled"] = root.isEnabled
-/** Notes the time under a label, for `measure`. */
+/** Records the current time under a label, for `measure`. */
 export const mark: Log["mark"] = root.mark
-/** Logs what a range took. With none, it is from the start of the process until now. */
+/** Logs the duration of a range. The default range is from process start until now. */
 export const measure: Log["measure"] = root.measure
-/** Logs what an Effect took, however it ends. */
+/** Logs the duration of an Effect, whether it succeeds, fails or is interrupted. */
 export const timed: Log["timed"] = root.timed
 
-/** Adds annotations to all that is logged inside an Effect, as `Effect.annotateLogs` does. */
+/** Adds annotations to every record logged inside an Effect, as `Effect.annotateLogs` does. */
 export const withContext: {
   (annotations: Annotations): <A, E, R>(self: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
   <A, E, R>(self: Effect.Effect<A, E, R>, annotations: Annotations): Effect.Effect<A, E, R>
@@ -121,15 +130,15 @@ export const withContext: {
 })
 
 export interface FlightRecorderOptions {
-  /** How many records are kept; the oldest give way. 256 by default. */
+  /** The maximum number of buffered records; the oldest are discarded first. 256 by default. */
   readonly capacity?: number | undefined
-  /** The least level that is kept. Trace by default. */
+  /** The minimum level that is buffered. Trace by default. */
   readonly level?: Level.Level | undefined
 }
 
 /**
- * Keeps the records below the level that an Effect and its child fibers log. They are written, in order, only if
- * the Effect fails or logs an error.
+ * Buffers the records that an Effect and its child fibers log below the logger's level. They are written, in order,
+ * only if the Effect fails or logs an error.
  */
 export const withFlightRecorder: {
   <A, E, R>(self: Effect.Effect<A, E, R>, options?: FlightRecorderOptions): Effect.Effect<A, E, R>
@@ -149,7 +158,7 @@ export const withFlightRecorder: {
   }
 )
 
-/** The running Layer's handle, for plain code inside an Effect application. */
+/** The running Layer's handle, for non-Effect code inside an Effect application. */
 export const handle: Effect.Effect<Handle, never, Logging> = /* @__PURE__ */ Effect.map(Logging, ({ handle }) => handle)
 
 /**
@@ -172,8 +181,8 @@ export const capture: Effect.Effect<Handle> = /* @__PURE__ */ withFiberState((st
 })
 
 /**
- * As `Effect.tryPromise`. The calls of any handle inside the function, across `await` too, carry this fiber's
- * annotations, spans and trace ids.
+ * Like `Effect.tryPromise`, and propagates the log context: records that any handle logs inside the function, including
+ * after an `await`, carry this fiber's annotations, spans and trace ids.
  */
 export const tryPromise: {
   <A, E>(options: {
@@ -189,25 +198,32 @@ export const tryPromise: {
   return inFiberContext(given.try, (run) => Effect.tryPromise({ try: run, catch: given.catch }))
 }
 
-/** Writes the files, and waits for asynchronous streams. */
+/** Flushes buffered records to files, and waits for asynchronous streams. */
 export const flush: Effect.Effect<void, never, Logging> = /* @__PURE__ */ Effect.flatMap(Logging, ({ runtime }) =>
   Effect.suspend(() => runtime.flush())
 )
 
+/** Returns the current record counts of each stream. */
 export const stats: Effect.Effect<Stats, never, Logging> = /* @__PURE__ */ Effect.map(handle, (log) => log.stats())
 
-/** Beats every other source of the level: for that name and those below it, or without one for all loggers. */
+/**
+ * Sets the level for that name and its descendants, or for all loggers without a name. Overrides every other source.
+ */
 export const setLevel = (level: LevelInput, name?: string): Effect.Effect<void, never, Logging> => {
   checkMinimum("Log.setLevel", level)
   return Effect.map(handle, (log) => log.setLevel(level, name))
 }
 
+/** Turns logging on or off for all loggers. */
 export const setEnabled = (enabled: boolean): Effect.Effect<void, never, Logging> => {
   Options.boolean("Log.setEnabled", enabled)
   return Effect.map(handle, (log) => log.setEnabled(enabled))
 }
 
-/** Swaps in other loggers, losing and doubling no record. If they cannot be opened it fails, and the old go on. */
+/**
+ * Replaces the loggers without losing or duplicating a record. If the new ones cannot be opened, it fails and the old
+ * ones keep running.
+ */
 export const reconfigure = <const L extends Loggers<unknown, unknown>>(
   loggers: L
 ): Effect.Effect<void, LogError | ErrorOf<LoggerOf<L>>, Logging | NeedsOf<LoggerOf<L>>> => {

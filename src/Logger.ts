@@ -22,7 +22,7 @@ import type { Stream } from "./Stream/model.js"
 import type { DurationInput } from "./seam/data.js"
 import type { Transformer } from "./Transformer/model.js"
 
-/** `E` and `R` add up the errors and needs of its scoped parts. */
+/** An immutable logger configuration. `E` and `R` are the errors and requirements of its scoped parts. */
 export interface Logger<out E = never, out R = never> extends Value<"Logger", E, R> {
   readonly name: string
   /** The level set in code, if any. */
@@ -62,7 +62,7 @@ export interface Logger<out E = never, out R = never> extends Value<"Logger", E,
 /** What a runtime takes: one logger, or several that `named` chooses from. The first is the default. */
 export type Loggers<E = never, R = never> = Logger<E, R> | ReadonlyArray<Logger<E, R>>
 
-/** The loggers of a `Loggers` type as a union, so that the errors and needs of different ones add up. */
+/** The loggers of a `Loggers` type as a union, so that their errors and requirements are combined. */
 export type LoggerOf<L> = L extends ReadonlyArray<infer One> ? One : L
 
 /** What inspecting a logger shows. Annotations are given by name only, as no redactor has seen their values. */
@@ -81,7 +81,7 @@ const describe = (self: Logger<unknown, unknown>): object => {
 }
 
 /**
- * A logger that writes text to the console until it is given a stream.
+ * Creates a logger. It writes text to the console unless a stream is added.
  *
  * ```ts
  * import { Logger, Stream, Transformer } from "logwright"
@@ -124,7 +124,7 @@ interface Setter<Args extends ReadonlyArray<unknown>> {
 const combinator = /* @__PURE__ */ combinators<Logger<unknown, unknown>>("Logger")
 
 /**
- * The same logger, with its streams and redactors, under another name.
+ * Returns a copy of the logger, with the same streams and redactors, under another name.
  *
  * ```ts
  * import { Logger, Transformer } from "logwright"
@@ -138,7 +138,10 @@ export const withName: Setter<[name: string]> = /* @__PURE__ */ combinator("with
   return () => ({ name })
 })
 
-/** Beats the `minLogLevel` argument, `LOG_LEVEL` and `OPTIC_MIN_LEVEL`. It also takes Effect's `LogLevel`. */
+/**
+ * Sets the minimum level, overriding the `minLogLevel` argument, `LOG_LEVEL` and `OPTIC_MIN_LEVEL`. It also accepts
+ * Effect's `LogLevel`.
+ */
 export const withLevel: Setter<[level: LevelInput]> = /* @__PURE__ */ combinator(
   "withLevel",
   (option, value: LevelInput) => {
@@ -147,7 +150,7 @@ export const withLevel: Setter<[level: LevelInput]> = /* @__PURE__ */ combinator
   }
 )
 
-/** The level when nothing else sets one, so `LOG_LEVEL` beats it. Without it that is Debug. */
+/** Sets the level that applies when nothing else sets one, so `LOG_LEVEL` overrides it. Debug by default. */
 export const withDefaultLevel: Setter<[level: LevelInput]> = /* @__PURE__ */ combinator(
   "withDefaultLevel",
   (option, value: LevelInput) => {
@@ -157,21 +160,21 @@ export const withDefaultLevel: Setter<[level: LevelInput]> = /* @__PURE__ */ com
 )
 
 /**
- * Adds the annotation `caller`, as `file:line:column`, to the calls of a handle and of `Log.*`. It takes a stack trace
- * for each. An Effect of `Log.*` knows its place only if it is made after this has been called.
+ * Adds the annotation `caller`, as `file:line:column`, to the calls of a handle and of `Log.*`. It captures a stack
+ * trace for each call. A `Log.*` Effect has a call site only if it is created after this function has been called.
  */
 export const withCallSite: Setter<[]> = /* @__PURE__ */ combinator("withCallSite", () => {
   callSites.areWanted = true
   return () => ({ hasCallSite: true })
 })
 
-/** A logger that is not enabled does nothing until `setEnabled(true)`. */
+/** Turns the logger on or off. A disabled logger does nothing until `setEnabled(true)`. */
 export const enabled: Setter<[enabled: boolean]> = /* @__PURE__ */ combinator("enabled", (option, value: boolean) => {
   Options.boolean(option, value)
   return () => ({ enabled: value })
 })
 
-/** Adds annotations to every record. Those of a child, a fiber or `withContext` beat them. */
+/** Adds annotations to every record. Annotations from a child logger, a fiber or `withContext` override them. */
 export const annotate: Setter<[annotations: Annotations] | [key: string, value: unknown]> = /* @__PURE__ */ combinator(
   "annotate",
   (option, first: Annotations | string, value: unknown) => {
@@ -183,11 +186,11 @@ export const annotate: Setter<[annotations: Annotations] | [key: string, value: 
   }
 )
 
-/** Gives the ids of the active span, if there is one. */
+/** Returns the ids of the active span, if there is one. */
 export type TraceContext = () => { readonly traceId: string; readonly spanId: string } | null | undefined
 
 /**
- * Where calls outside a fiber's span get their trace ids. It is asked once for each record.
+ * Sets the source of trace ids for calls outside a fiber's span. The function is called once for each record.
  *
  * ```ts
  * import { trace } from "@opentelemetry/api"
@@ -204,6 +207,7 @@ export const withTraceContext: Setter<[get: TraceContext]> = /* @__PURE__ */ com
   }
 )
 
+/** Adds a destination for records. The first stream added replaces the default console stream. */
 export const addStream: {
   <E2, R2>(stream: Stream<E2, R2>): <E, R>(self: Logger<E, R>) => Logger<E | E2, R | R2>
   <E, R, E2, R2>(self: Logger<E, R>, stream: Stream<E2, R2>): Logger<E | E2, R | R2>
@@ -212,7 +216,7 @@ export const addStream: {
   return (self) => ({ streams: append(self.streams, stream) })
 })
 
-/** Runs once for each stream, before that stream's own filters. */
+/** Adds a filter. It runs once for each stream, before that stream's own filters. */
 export const addFilter: {
   <E2, R2>(filter: Filter<E2, R2>): <E, R>(self: Logger<E, R>) => Logger<E | E2, R | R2>
   <E, R, E2, R2>(self: Logger<E, R>, filter: Filter<E2, R2>): Logger<E | E2, R | R2>
@@ -221,7 +225,7 @@ export const addFilter: {
   return (self) => ({ filters: append(self.filters, filter) })
 })
 
-/** Runs once for each stream, before that stream's own transformers. */
+/** Adds a transformer. It runs once for each stream, before that stream's own transformers. */
 export const addTransformer: {
   <E2, R2>(transformer: Transformer<E2, R2>): <E, R>(self: Logger<E, R>) => Logger<E | E2, R | R2>
   <E, R, E2, R2>(self: Logger<E, R>, transformer: Transformer<E2, R2>): Logger<E | E2, R | R2>
@@ -230,7 +234,7 @@ export const addTransformer: {
   return (self) => ({ transformers: append(self.transformers, transformer) })
 })
 
-/** A monitor sees each record that passes the level and the limiters, as it was logged: unredacted. */
+/** Adds a monitor. It receives each record that passes the level and the rate limits, unredacted. */
 export const addMonitor: {
   <E2 = never, R2 = never>(
     monitor: Monitor.Watch | Monitor.Monitor<E2, R2>
@@ -244,13 +248,13 @@ export const addMonitor: {
   return (self) => ({ monitors: append(self.monitors, monitor) })
 })
 
-/** Of the calls at each level, passes the first and then every `n`th. */
+/** Rate limit by count: at each level, logs the first call and then every `n`th. */
 export const every: Setter<[n: number]> = /* @__PURE__ */ combinator("every", (option, n: number) => {
   const limiter = everyLimiter(option, n)
   return (self) => ({ limiters: append(self.limiters, limiter) })
 })
 
-/** Of the calls at each level, passes the first and then the next one that is at least this much later. */
+/** Rate limit by time: at each level, logs the first call and then at most one per interval. */
 export const atMostEvery: Setter<[duration: DurationInput]> = /* @__PURE__ */ combinator(
   "atMostEvery",
   (option, duration: DurationInput) => {
@@ -260,11 +264,13 @@ export const atMostEvery: Setter<[duration: DurationInput]> = /* @__PURE__ */ co
 )
 
 export interface DedupeOptions {
-  /** A run ends at the latest this long after its first record. 30 seconds by default. */
+  /** The maximum duration of a run of duplicates, from its first record. 30 seconds by default. */
   readonly window?: DurationInput | undefined
 }
 
-/** Writes the first of a run of equal records at once, and how often it was repeated when the run ends. */
+/**
+ * Collapses consecutive duplicate records. The first is written immediately, and the repeat count when the run ends.
+ */
 export const dedupe: Setter<[options?: DedupeOptions]> = /* @__PURE__ */ combinator(
   "dedupe",
   (option, options: DedupeOptions = {}) => {
@@ -276,7 +282,7 @@ export const dedupe: Setter<[options?: DedupeOptions]> = /* @__PURE__ */ combina
   }
 )
 
-/** Sets how `mark`, `measure` and `timed` work. Options that are not given stay as they were. */
+/** Configures `mark`, `measure` and `timed`. Omitted options keep their current values. */
 export const withProfiler: Setter<[options: ProfilerOptions]> = /* @__PURE__ */ combinator(
   "withProfiler",
   (option, options: ProfilerOptions) => {
@@ -289,7 +295,10 @@ export const withProfiler: Setter<[options: ProfilerOptions]> = /* @__PURE__ */ 
   }
 )
 
-/** Takes the failures of logging itself, which otherwise go to stderr as one rate-limited line without record data. */
+/**
+ * Adds a handler for failures of logging itself. Without one, each goes to stderr as one rate-limited line without
+ * record data.
+ */
 export const onError: Setter<[handler: (error: LogError) => void]> = /* @__PURE__ */ combinator(
   "onError",
   (option, handler: (error: LogError) => void) => {

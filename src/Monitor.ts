@@ -13,9 +13,9 @@ export interface Monitor<out E = never, out R = never> extends Value<"Monitor", 
   readonly part: Part<Watch, E, R>
 }
 
-/** `Logger.addMonitor` takes a bare function too. */
+/** Creates a monitor from a function. `Logger.addMonitor` also accepts the function directly. */
 export const make = (watch: Watch): Monitor => makeValue("Monitor", { part: ready(Options.callback("monitor", watch)) })
 
-/** A monitor with resources of its own, which live as long as the runtime. */
+/** Creates a monitor that acquires resources. They are released when the runtime closes. */
 export const scoped = <E, R>(effect: Effect.Effect<Watch, E, R>): Monitor<E, Exclude<R, Scope.Scope>> =>
   makeValue("Monitor", { part: scopedPart("Monitor.scoped", effect, (watch) => make(watch).part) })

@@ -4,7 +4,7 @@ import type { Level } from "./Level.js"
 /** The moment of the `measure` call. */
 export const NOW: unique symbol = Symbol.for("logwright/Profiler/NOW")
 
-/** The start of the process; under `TestLogging`, of the layer. */
+/** The start of the process, or of the layer under `TestLogging`. */
 export const PROCESS_START: unique symbol = Symbol.for("logwright/Profiler/PROCESS_START")
 
 /** The label of a mark, or one of the two fixed points. */
@@ -15,6 +15,7 @@ export interface Range {
   readonly to: Point
 }
 
+/** The range between two marks or fixed points. */
 export const between = (from: Point, to: Point): Range => Object.freeze({ from, to })
 
 /** From a mark until now. */
@@ -27,9 +28,9 @@ export interface Mark {
   readonly label: string
   /** Monotonic milliseconds since `PROCESS_START`. */
   readonly time: number
-  /** Bytes of heap in use, with `captureMemory` and where the runtime tells. */
+  /** Bytes of heap in use. Present with `captureMemory`, if the runtime reports it. */
   readonly heapUsed?: number | undefined
-  /** Active asynchronous resources, with `captureOps` and where the runtime tells. */
+  /** Active asynchronous resources. Present with `captureOps`, if the runtime reports them. */
   readonly ops?: number | undefined
 }
 
@@ -43,7 +44,7 @@ export interface ProfilerOptions {
   readonly captureMemory?: boolean | undefined
   /** False by default. */
   readonly captureOps?: boolean | undefined
-  /** Of the records of measures. Info by default. */
+  /** The level at which measurements are logged. Info by default. */
   readonly level?: Level | undefined
   /** `Profiler.summary` by default. */
   readonly formatter?: Format | undefined
@@ -56,7 +57,10 @@ const showBytes = (bytes: number): string => {
   return power === 0 ? `${bytes} B` : `${(bytes / 1024 ** power).toFixed(1)} ${"KMG"[power - 1]}B`
 }
 
-/** `Measuring 'before' -> 'after' (description), took 790ms; heap usage increased 9.2 MB to 11.7 MB` */
+/**
+ * The default message of a measurement:
+ * `Measuring 'before' -> 'after' (description), took 790ms; heap usage increased 9.2 MB to 11.7 MB`
+ */
 export const summary = (start: Mark, end: Mark, description?: string | undefined): string => {
   const took = end.time - start.time
   let text = `Measuring '${start.label}' -> '${end.label}'${description ? ` (${description})` : ""}`

@@ -13,9 +13,9 @@ export interface LogRecord {
   readonly logger: string
   /** Epoch milliseconds. */
   readonly timestamp: number
-  /** Those of the fiber or of `withContext` beat a child's, which beat the logger's. */
+  /** Annotations from the fiber or `withContext` override a child logger's, which override the logger's. */
   readonly annotations: Annotations
-  /** The `Cause` given to `Effect.log*`. A redactor leaves its content: the one error, or a list of several. */
+  /** The `Cause` given to `Effect.log*`. A redactor replaces it with its content: one error, or an array of several. */
   readonly cause?: unknown
   /** Milliseconds since the start of each `Effect.withLogSpan`, by label. */
   readonly spans?: { readonly [label: string]: number } | undefined
@@ -23,7 +23,7 @@ export interface LogRecord {
   readonly spanId?: string | undefined
 }
 
-/** A record for a test. The defaults are Info, the logger `"default"`, timestamp 0, and nothing else. */
+/** Creates a record for a test. The defaults are Info, the logger `"default"`, timestamp 0, and nothing else. */
 export const make = (
   fields: { readonly msg: unknown } & { readonly [K in keyof LogRecord]?: LogRecord[K] | undefined }
 ): LogRecord => ({

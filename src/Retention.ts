@@ -3,7 +3,7 @@ import * as Options from "./internal/options.js"
 import { expectKind, makeValue, type Value } from "./internal/value.js"
 import type { DurationInput } from "./seam/data.js"
 
-/** A bound that is not set is `Infinity`. */
+/** A policy for how many rotated files (backups) to keep. A limit that is not set is `Infinity`. */
 export interface Retention extends Value<"Retention"> {
   /** @internal */
   readonly maxFiles: number
@@ -21,7 +21,7 @@ const bounded = (maxFiles: number, maxAgeMillis: number, maxBytes: number): Rete
 /** Keeps every backup. */
 export const forever: Retention = /* @__PURE__ */ bounded(Infinity, Infinity, Infinity)
 
-/** Keeps `count` backups beside the active file. A rotating stream keeps 7 unless told otherwise. */
+/** Keeps `count` backups in addition to the active file. A rotating stream keeps 7 by default. */
 export const files = (count: number): Retention =>
   bounded(Options.integer("Retention.files", count, 0), Infinity, Infinity)
 

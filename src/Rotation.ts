@@ -23,8 +23,8 @@ export type Rotation = Value<"Rotation"> &
   )
 
 /**
- * Rotates before a record would take the file past this size: `app.log` becomes `app.log.1`, and `.1` becomes `.2`.
- * A record larger than the size is written whole, alone.
+ * Rotates before a record would make the file exceed this size: `app.log` becomes `app.log.1`, and `.1` becomes `.2`. A
+ * record larger than the size is written whole, in a file of its own.
  */
 export const bySize = (size: Options.Size): Rotation =>
   makeValue("Rotation", { _tag: "BySize", maxBytes: Options.size("Rotation.bySize", size, 1) })
@@ -32,12 +32,12 @@ export const bySize = (size: Options.Size): Rotation =>
 export interface ByTimeOptions {
   /** Also rotates within a period, at this size. */
   readonly maxSize?: Options.Size | undefined
-  /** An IANA name; the machine's zone by default. */
+  /** An IANA time zone name; the system's time zone by default. */
   readonly timeZone?: string | undefined
 }
 
 /**
- * Rotates on a fixed grid of whole minutes in local time, counted from 1 January 1970. A backup is named for the
+ * Rotates at fixed intervals of whole minutes in local time, counted from 1 January 1970. A backup is named for the
  * start of its period: `app.log_2026.03.05`, or `app.log_2026.03.05_14.30` for periods that are not whole days.
  */
 export const byTime = (period: DurationInput, options: ByTimeOptions = {}): Rotation => {

@@ -12,10 +12,13 @@ import { type ErrorOf, expectKind, makeValue, type NeedsOf, type Value } from ".
 import type { LogRecord } from "../Record.js"
 import { type SampleOptions, sampler } from "./sample.js"
 
-/** `stream` is the name of the stream that the record is on its way to. */
+/** Tests a record. `stream` is the name of the destination stream. */
 export type Predicate = (record: LogRecord, stream: string) => boolean
 
-/** A bare function is no Filter: `keep` and `drop` say what true means. A filter that throws keeps the record. */
+/**
+ * Decides which records a stream receives. Wrap a predicate in `keep` or `drop` to make one. If a filter throws, the
+ * record is kept.
+ */
 export interface Filter<out E = never, out R = never> extends Value<"Filter", E, R> {
   /** @internal */
   readonly part: Part<Predicate, E, R>
@@ -44,10 +47,10 @@ const checkPredicate = (option: string, predicate: Predicate): Predicate => {
   }
 }
 
-/** Lets through the records for which the predicate holds. */
+/** Keeps the records for which the predicate returns true. */
 export const keep = (predicate: Predicate): Filter => fromPart("keep", ready(checkPredicate("Filter.keep", predicate)))
 
-/** Stops the records for which the predicate holds. */
+/** Drops the records for which the predicate returns true. */
 export const drop = (predicate: Predicate): Filter => {
   const holds = checkPredicate("Filter.drop", predicate)
   return fromPart(
@@ -72,13 +75,16 @@ const dropText = (label: string, test: (text: string) => boolean): Filter => {
   )
 }
 
-/** Stops records whose message or metadata match: any string in them, or an item's compact JSON. */
+/**
+ * Drops records whose message or metadata match the pattern. It searches every string in them, and each item's compact
+ * JSON.
+ */
 export const dropMatching = (regExp: RegExp): Filter => {
   const stateless = Options.regExp("Filter.dropMatching", regExp)
   return dropText("dropMatching", (text) => stateless.test(text))
 }
 
-/** Stops records whose message or metadata contain the text, looking where `dropMatching` does. */
+/** Drops records whose message or metadata contain the text. It searches the same places as `dropMatching`. */
 export const dropContaining = (text: string): Filter => {
   Options.nonEmpty("Filter.dropContaining", text)
   return dropText("dropContaining", (candidate) => candidate.includes(text))
@@ -87,8 +93,9 @@ export const dropContaining = (text: string): Filter => {
 export type { SampleOptions }
 
 /**
- * Keeps about this share of the records, from 0 to 1. It goes by the trace id, or by `by`, so a trace is kept whole, in
- * every process; a record without one is kept at random. Warn and above are always kept.
+ * Keeps about this fraction of the records, from 0 to 1. Sampling is by trace id, or by the key from `by`, so every
+ * process keeps or drops a whole trace. A record without a key is sampled at random. By default, Warn and above are
+ * always kept.
  */
 export const sample = (rate: number, options: SampleOptions = {}): Filter => {
   const predicate = sampler(rate, options)
@@ -119,13 +126,13 @@ const junction = (option: string, quantifier: "every" | "some"): Junction =>
     }
   )
 
-/** Passes what all of the filters pass. */
+/** Keeps a record if every filter keeps it. */
 export const and: Junction = /* @__PURE__ */ junction("Filter.and", "every")
 
-/** Passes what any of the filters passes. */
+/** Keeps a record if any filter keeps it. */
 export const or: Junction = /* @__PURE__ */ junction("Filter.or", "some")
 
-/** Passes what the filter stops. */
+/** Inverts a filter: keeps the records that it drops. */
 export const not = <E, R>(self: Filter<E, R>): Filter<E, R> =>
   fromPart(
     `not(${expectKind("Filter.not", "Filter", self).label})`,
@@ -137,14 +144,14 @@ export const not = <E, R>(self: Filter<E, R>): Filter<E, R> =>
     )
   )
 
-/** A filter with resources of its own, which live as long as the runtime. */
+/** Creates a filter that acquires resources. They are released when the runtime closes. */
 export const scoped = <E, R>(effect: Effect.Effect<Filter, E, R>): Filter<E, Exclude<R, Scope.Scope>> =>
   fromPart(
     "scoped",
     scopedPart("Filter.scoped", effect, (filter) => partOf("Filter.scoped result", filter))
   )
 
-/** Whether the filter lets the record through to a stream of that name. */
+/** Returns whether the filter keeps the record for a stream of that name. */
 export const passes: {
   (record: LogRecord): (self: Filter) => boolean
   (self: Filter, record: LogRecord, stream?: string): boolean

@@ -106,8 +106,8 @@ const row = (cells: ReadonlyArray<string>, separator: string): string =>
     .join(separator) || '""'
 
 /**
- * Rows as RFC 4180 has them, under a header that is written once in each file. Text that a spreadsheet would take
- * for a formula gets an apostrophe before it.
+ * Formats records as RFC 4180 CSV rows, with a header once in each file. To prevent formula injection, text that a
+ * spreadsheet would read as a formula is prefixed with an apostrophe.
  *
  * ```ts
  * import { Formatter, Record } from "logwright"

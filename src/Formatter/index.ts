@@ -23,8 +23,8 @@ export { stdJson } from "./stdJson.js"
 export { type TextOptions, text } from "./text.js"
 
 /**
- * A formatter of your own. It gets the record after the transformers and returns it without a line end. The text
- * is written as it is, so escaping is up to the function; `Laws.formatter` checks that.
+ * Creates a custom formatter. The function receives the record after the transformers and returns its text without a
+ * line ending. The text is written unchanged, so the function must do its own escaping; `Laws.formatter` checks that.
  */
 export const make = (render: (record: LogRecord) => string): Formatter => {
   Options.callback("Formatter.make", render)
@@ -39,7 +39,7 @@ export const make = (render: (record: LogRecord) => string): Formatter => {
   })
 }
 
-/** The text of a record, without the line end, as a file would get it. */
+/** Formats a record as it would be written to a file, without the line ending. */
 export const format: {
   (record: LogRecord): (self: Formatter) => string
   (self: Formatter, record: LogRecord): string

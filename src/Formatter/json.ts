@@ -38,7 +38,7 @@ export interface JsonOptions extends LimitOptions {
   readonly fields?: ReadonlyArray<JsonField> | undefined
   /** ISO 8601 in UTC by default. */
   readonly dateTime?: DateTimeFormat | undefined
-  /** Lays the record out as `JSON.stringify` does: a number of spaces, or white space. One line by default. */
+  /** Indentation, as for `JSON.stringify`: a number of spaces, or a whitespace string. One line by default. */
   readonly indent?: number | string | undefined
 }
 
@@ -147,8 +147,8 @@ class JsonLayout implements Layout {
 }
 
 /**
- * One JSON object a record: `dateTime`, `level`, `msg` and `metadata`, then `logger`, `annotations`, `cause`,
- * `spans`, `traceId` and `spanId` where the record has them.
+ * Formats each record as one JSON object: `dateTime`, `level`, `msg` and `metadata`, then `logger`, `annotations`,
+ * `cause`, `spans`, `traceId` and `spanId` if the record has them.
  *
  * ```ts
  * import { Formatter, Record } from "logwright"

@@ -40,7 +40,10 @@ export interface Formatter extends Value<"Formatter"> {
 export interface LimitOptions {
   /** Levels of nesting that are shown; deeper values become `"[Too deep]"`. 64 by default, at most 500. */
   readonly maxDepth?: number | undefined
-  /** The most that one record takes; a larger one is cut with `[Truncated]`. 1 MiB by default, at least 512 bytes. */
+  /**
+   * The maximum size of one record; a larger one is truncated and marked `[Truncated]`. 1 MiB by default, at least 512
+   * bytes.
+   */
   readonly maxSize?: Options.Size | undefined
 }
 

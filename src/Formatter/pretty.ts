@@ -12,7 +12,7 @@ export interface PrettyOptions extends LimitOptions {
   readonly dateTime?: DateTimeFormat | undefined
   /** By default on for terminals only, following `NO_COLOR` and `FORCE_COLOR`. */
   readonly color?: boolean | undefined
-  /** Fields that would take a line past this many columns go below it. 120 by default, at least 40. */
+  /** The line width in columns. Fields that do not fit are printed below the line. 120 by default, at least 40. */
   readonly width?: number | undefined
 }
 
@@ -91,8 +91,8 @@ const render = (record: PrintedRecord, time: string, paint: Paint, width: number
 }
 
 /**
- * For a person at a terminal: aligned and coloured, with large values as trees, and errors with their stacks and
- * causes, on the lines below.
+ * Pretty-prints records for a terminal, aligned and coloured. Large values are printed as trees on the following lines,
+ * as are errors with their stacks and causes.
  *
  * ```ts
  * import { Formatter, Record } from "logwright"

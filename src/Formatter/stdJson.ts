@@ -15,8 +15,8 @@ const hasMoreDetail = (msg: Data, text: string): boolean =>
   isErrorData(msg) && (Object.keys(msg).length > 3 || !text.includes(errorTitle(msg)))
 
 /**
- * The lines of `jsonFormatter` in Deno's std/log. `args` is absent without metadata, the item itself for one, and a
- * list for more. Annotations, a cause, spans and trace ids follow where the record has them.
+ * Formats records as `jsonFormatter` in Deno's std/log does. `args` is omitted without metadata, is the item itself for
+ * one item, and is an array for more. Annotations, a cause, spans and trace ids follow if the record has them.
  *
  * ```ts
  * import { Formatter, Record } from "logwright"

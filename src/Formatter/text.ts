@@ -14,13 +14,14 @@ import { TextValues } from "./TextValues.js"
 
 export interface TextOptions extends LimitOptions {
   /**
-   * Prints only what it names, of `{dateTime}`, `{level}`, `{msg}`, `{metadata}`, `{logger}`, `{annotations}`,
-   * `{cause}`, `{spans}`, `{traceId}` and `{spanId}`. Anything else stays as typed.
+   * The line's template. The placeholders are `{dateTime}`, `{level}`, `{msg}`, `{metadata}`, `{logger}`,
+   * `{annotations}`, `{cause}`, `{spans}`, `{traceId}` and `{spanId}`. Only the fields that it names are printed, and
+   * other text is literal.
    */
   readonly template?: string | undefined
   /** ISO 8601 in UTC by default. */
   readonly dateTime?: DateTimeFormat | undefined
-  /** The level is padded to this width, 8 by default, and never cut. */
+  /** The level is padded to this width, 8 by default, and never truncated. */
   readonly levelPadding?: number | undefined
   /** By default on for terminals only, following `NO_COLOR` and `FORCE_COLOR`. */
   readonly color?: boolean | undefined
@@ -168,8 +169,8 @@ class TextLayout implements Layout {
 }
 
 /**
- * A line for people, and the default of every stream: `{dateTime} {level} {msg} {metadata}`, then the annotations
- * and the cause. Control characters are escaped, and stack traces follow on indented lines.
+ * Formats records as human-readable text, the default for every stream: `{dateTime} {level} {msg} {metadata}`, then the
+ * annotations and the cause. Control characters are escaped, and stack traces follow on indented lines.
  *
  * ```ts
  * import { Formatter, Record } from "logwright"

@@ -13,26 +13,29 @@ import { fromDestination, type Stream } from "./model.js"
 import type { BatchSettings, Disabled, Shipper, ShipperContext } from "./shipper.js"
 
 export interface BatchOptions {
-  /** The most records in a batch. 512 by default. */
+  /** The maximum number of records in a batch. 512 by default. */
   readonly maxRecords?: number | undefined
-  /** The most bytes of lines in a batch; a larger record goes alone. 1 MiB by default. */
+  /** The maximum size of a batch's lines; a larger record is sent alone. 1 MiB by default. */
   readonly maxBytes?: Options.Size | undefined
-  /** How long a batch that is not full waits for more. 1 second by default; 0 is the end of the turn. */
+  /**
+   * How long a partial batch waits for more records. 1 second by default; 0 sends it at the end of the current event
+   * loop turn.
+   */
   readonly flushEvery?: DurationInput | undefined
-  /** The bound of the queue, with the batch that is being sent. 8 MiB by default. */
+  /** The maximum size of the queue, including the batch that is being sent. 8 MiB by default. */
   readonly maxPending?: Options.Size | undefined
   /** Which records a full queue drops, and counts. `"dropNewest"` by default. */
   readonly overflow?: "dropNewest" | "dropOldest" | undefined
   /**
-   * When a failed send is tried again; its input is the error. By default the pause doubles from 100 ms to 5 seconds,
-   * with jitter, and the batch is dropped after 2 minutes.
+   * The retry schedule for a failed send; its input is the error. The default is exponential backoff from 100 ms to 5
+   * seconds, with jitter, and the batch is dropped after 2 minutes.
    */
   readonly retry?: Schedule.Schedule<unknown, never> | undefined
-  /** A send that takes longer is interrupted, and has failed. 10 seconds by default. */
+  /** A send that takes longer is interrupted and counts as failed. 10 seconds by default. */
   readonly timeout?: DurationInput | undefined
-  /** The longest that `flush` waits. What is not delivered by then stays pending. 30 seconds by default. */
+  /** The maximum time that `flush` waits. Undelivered records stay pending. 30 seconds by default. */
   readonly flushTimeout?: DurationInput | undefined
-  /** The longest that a shutdown waits. What is left then is dropped and reported. 5 seconds by default. */
+  /** The maximum time that shutdown waits. Undelivered records are dropped and reported. 5 seconds by default. */
   readonly drainTimeout?: DurationInput | undefined
 }
 
@@ -79,7 +82,10 @@ export const fromShipper = <Item>(
   open: (context: ShipperContext) => Effect.Effect<Shipper<Item> | Disabled, LogError, Scope.Scope>
 ): Stream => fromDestination({ _tag: "Batched", label, settings: Object.freeze(settings), open })
 
-/** `lines[i]` is the text of `records[i]`. The signal is aborted when the send has timed out or is given up. */
+/**
+ * Sends one batch. `lines[i]` is the text of `records[i]`. The signal is aborted when the send times out or is
+ * cancelled.
+ */
 export type Send<A> = (records: ReadonlyArray<LogRecord>, lines: ReadonlyArray<string>, signal: AbortSignal) => A
 
 /**

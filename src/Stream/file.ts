@@ -10,22 +10,22 @@ export interface FileOptions {
    * nothing, if the file or a backup exists.
    */
   readonly mode?: "append" | "overwrite" | "mustNotExist" | undefined
-  /** 8,192 bytes by default; 0 writes each record at once. */
+  /** 8,192 bytes by default; 0 writes each record immediately. */
   readonly bufferSize?: Options.Size | undefined
-  /** Flushes at this interval, in place of at the end of each turn of the event loop. */
+  /** Flushes at this interval, instead of at the end of each event loop turn. */
   readonly flushEvery?: DurationInput | undefined
   readonly rotation?: Rotation | undefined
   /** Needs `rotation`. `Retention.files(7)` by default. */
   readonly retention?: Retention | undefined
-  /** Gzips backups, off the log call. Needs `rotation`. */
+  /** Compresses backups with gzip in the background. Needs `rotation`. */
   readonly compress?: boolean | undefined
   /** Takes a lock for each write, so that several processes or threads can use the path. */
   readonly shared?: boolean | undefined
-  /** Waits for the device after each write. */
+  /** Calls fsync after each write. */
   readonly fsync?: boolean | undefined
-  /** Of new files and archives, less the umask. 0o640 by default. */
+  /** The file mode of new files and archives, before the umask is applied. 0o640 by default. */
   readonly permissions?: number | undefined
-  /** The most that is buffered while writes fail; newer records are dropped and counted. 8 MiB by default. */
+  /** The maximum size buffered while writes fail; newer records are dropped and counted. 8 MiB by default. */
   readonly maxPending?: Options.Size | undefined
 }
 

@@ -27,7 +27,7 @@ export interface ConsoleOptions {
   readonly bufferSize?: Options.Size | undefined
 }
 
-/** The process's standard output or error. Its name is `"console"`. */
+/** Writes to stdout or stderr. The stream's name is `"console"`. */
 export const console = (options: ConsoleOptions = {}): Stream => {
   const { to = "stdout", bufferSize = 0 } = Options.known("Stream.console", options, ["to", "bufferSize"])
   return fromDestination({
@@ -38,7 +38,7 @@ export const console = (options: ConsoleOptions = {}): Stream => {
 }
 
 /**
- * A buffered file, whose missing folders are made. Its name is the path as given.
+ * Writes to a buffered file, and creates missing directories. The stream's name is the path as given.
  *
  * ```ts
  * import { Formatter, Retention, Rotation, Stream } from "logwright"
@@ -64,11 +64,11 @@ const sinkPart = (option: string, sink: Sink | Write): Part<Sink, never, never> 
     : Options.reject(option, sink, "a function, or { write, flush? }")
 }
 
-/** A stream of your own: `write` gets each record and its formatted text. Its name is `"custom"`. */
+/** Creates a custom stream: `write` receives each record and its formatted text. Its name is `"custom"`. */
 export const make = (write: Write): Stream => fromDestination({ _tag: "Custom", part: sinkPart("Stream.make", write) })
 
 /**
- * A stream of your own with a set-up, a flush and a finaliser.
+ * Creates a custom stream that acquires resources, with an optional flush and a finaliser.
  *
  * ```ts
  * import { Effect } from "effect"
@@ -100,7 +100,7 @@ interface Switch {
 
 const combinator = /* @__PURE__ */ combinators<Any>("Stream")
 
-/** `Formatter.text()` by default. */
+/** Sets the stream's formatter. `Formatter.text()` by default. */
 export const withFormat: Setter<Formatter> = /* @__PURE__ */ combinator(
   "withFormat",
   (option, formatter: Formatter) => {
@@ -109,31 +109,31 @@ export const withFormat: Setter<Formatter> = /* @__PURE__ */ combinator(
   }
 )
 
-/** Records below this level are filtered out. A stream has no level until it is given one. */
+/** Sets the stream's minimum level; records below it are filtered out. A stream has no level by default. */
 export const withLevel: Setter<LevelInput> = /* @__PURE__ */ combinator("withLevel", (option, value: LevelInput) => {
   const fields = levelFields(checkMinimum(option, value))
   return () => fields
 })
 
-/** The name in `stats`, in errors, and in the second argument of predicates and transformers. */
+/** Sets the name used in `stats`, in errors, and as the second argument of predicates and transformers. */
 export const withName: Setter<string> = /* @__PURE__ */ combinator("withName", (option, name: string) => {
   Options.nonEmpty(option, name)
   return () => ({ name })
 })
 
-/** `"newline"` by default. It applies to files, the console and `Stream.writable`. */
+/** Sets how records are delimited; `"newline"` by default. It applies to files, the console and `Stream.writable`. */
 export const withFraming: Setter<Framing> = /* @__PURE__ */ combinator("withFraming", (option, framing: Framing) => {
   Options.oneOf(option, framing, ["newline", "json-seq", "length-prefix"])
   return () => ({ framing })
 })
 
-/** Begins with a record that says the level and where that came from. */
+/** Starts the output with a record that gives the level and its source. */
 export const withHeader: Switch = /* @__PURE__ */ combinator("withHeader", () => () => ({ header: true }))
 
-/** Ends with a record that says the duration and the stream's counts. */
+/** Ends the output with a record that gives the duration and the stream's counts. */
 export const withFooter: Switch = /* @__PURE__ */ combinator("withFooter", () => () => ({ footer: true }))
 
-/** Runs after the logger's filters. */
+/** Adds a filter to this stream. It runs after the logger's filters. */
 export const addFilter: {
   <E2, R2>(filter: Filter<E2, R2>): <E, R>(self: Stream<E, R>) => Stream<E | E2, R | R2>
   <E, R, E2, R2>(self: Stream<E, R>, filter: Filter<E2, R2>): Stream<E | E2, R | R2>
@@ -142,7 +142,7 @@ export const addFilter: {
   return (self) => ({ filters: append(self.filters, filter) })
 })
 
-/** Runs after the logger's transformers. */
+/** Adds a transformer to this stream. It runs after the logger's transformers. */
 export const addTransformer: {
   <E2, R2>(transformer: Transformer<E2, R2>): <E, R>(self: Stream<E, R>) => Stream<E | E2, R | R2>
   <E, R, E2, R2>(self: Stream<E, R>, transformer: Transformer<E2, R2>): Stream<E | E2, R | R2>

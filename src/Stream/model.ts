@@ -13,15 +13,15 @@ import type { FileSettings } from "./file.js"
 import type { BatchSettings, Disabled, Shipper, ShipperContext } from "./shipper.js"
 
 /**
- * Takes a record after the transformers, with its formatted text. It is called during the log call, so values that
- * it keeps may change later. If it returns a promise, the record is pending until that settles.
+ * Receives a record after the transformers, with its formatted text. It is called during the log call, so values that
+ * it retains may be mutated later. If it returns a promise, the record is pending until that settles.
  */
 export type Write = (record: LogRecord, line: string) => unknown
 
 /** A custom stream, once it is set up. */
 export interface Sink {
   readonly write: Write
-  /** Run by `flush`, at shutdown before the finalisers, and when the process is about to end by itself. */
+  /** Called by `flush`, at shutdown before the finalisers, and when the process is about to exit normally. */
   readonly flush?: Effect.Effect<unknown, unknown> | (() => unknown) | undefined
 }
 
@@ -45,7 +45,7 @@ export type Destination<E, R> =
 export interface Stream<out E = never, out R = never> extends Value<"Stream", E, R> {
   /** Later versions may add tags. */
   readonly _tag: "Console" | "File" | "Custom" | "Batched"
-  /** Of a file stream. */
+  /** The path, for a file stream. */
   readonly path?: string
   readonly name: string | undefined
   readonly level: Level | undefined

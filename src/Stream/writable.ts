@@ -23,7 +23,7 @@ export interface NodeWritable {
 
 const KEYS = ["maxBytes", "flushEvery", "maxPending", "overflow", "flushTimeout", "drainTimeout"] as const
 
-/** `maxBytes` is 64 KiB by default, and `flushEvery` the end of the turn. */
+/** `maxBytes` is 64 KiB by default, and `flushEvery` is the end of the current event loop turn. */
 export type WritableOptions = Pick<BatchOptions, (typeof KEYS)[number]>
 
 /** Ends when the stream has taken the chunk and is ready for the next. */
@@ -97,8 +97,9 @@ const chunkOf = (lines: ReadonlyArray<string>, framing: Framing, lineEnd: string
 }
 
 /**
- * Writes framed lines as bytes to a Web or Node stream. A chunk is written only when the one before it has been taken,
- * and meanwhile records wait in a bounded queue. The stream is left open at shutdown. Its name is `"writable"`.
+ * Writes framed lines as bytes to a Web or Node stream, respecting backpressure: a chunk is written only after the
+ * previous one is accepted, and records wait in a bounded queue. The stream is left open at shutdown. Its name is
+ * `"writable"`.
  */
 export const writable = (stream: WebWritable | NodeWritable, options: WritableOptions = {}): Stream => {
   if (typeof stream !== "object" || stream === null || !("getWriter" in stream || "write" in stream)) {

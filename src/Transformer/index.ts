@@ -17,10 +17,10 @@ export type { Transform, Transformer } from "./model.js"
 export { redactPaths } from "./paths.js"
 export { type SecretsOptions, secrets } from "./secrets/index.js"
 
-/** A transformer of your own. It returns a new record and leaves the one it gets as it is. */
+/** Creates a custom transformer. The function must return a new record and not mutate its input. */
 export const make = (transform: Transform): Transformer => fromStep(Options.callback("Transformer.make", transform))
 
-/** The transformers one after another, from left to right. With none, it changes nothing. */
+/** Applies the transformers in order, from left to right. With none, it changes nothing. */
 export const compose = <const All extends ReadonlyArray<Transformer<unknown, unknown>>>(
   ...transformers: All
 ): Transformer<ErrorOf<All[number]>, NeedsOf<All[number]>> => {
@@ -33,7 +33,7 @@ export const compose = <const All extends ReadonlyArray<Transformer<unknown, unk
   ) as Transformer<ErrorOf<All[number]>, NeedsOf<All[number]>>
 }
 
-/** A transformer with resources of its own, which live as long as the runtime. */
+/** Creates a transformer that acquires resources. They are released when the runtime closes. */
 export const scoped = <E, R>(
   effect: Effect.Effect<Transformer | Transform, E, R>
 ): Transformer<E, Exclude<R, Scope.Scope>> =>
@@ -57,7 +57,10 @@ export const encodeBytes = (how: "hex" | "base64" | "base64url" | ((bytes: Uint8
   return fromStep({ replacement: REDACTED, bytes }, "encodeBytes")
 }
 
-/** The record as a stream of that name would get it, under the default limits. Throws what the transformer throws. */
+/**
+ * Returns the record as a stream of that name would receive it, under the default limits. Throws if the transformer
+ * throws.
+ */
 export const apply: {
   (record: LogRecord): (self: Transformer) => LogRecord
   (self: Transformer, record: LogRecord, stream?: string): LogRecord

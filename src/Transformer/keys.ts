@@ -5,7 +5,7 @@ import { jsonKeyFinder } from "./jsonText.js"
 import { fromStep, type Transformer } from "./model.js"
 
 export interface RedactOptions {
-  /** What replaces a hidden value; `"[Redacted]"` by default. */
+  /** The text that replaces a redacted value; `"[Redacted]"` by default. */
   readonly replacement?: string | undefined
 }
 
@@ -39,8 +39,8 @@ export const keyMatcher = (option: string, items: ReadonlyArray<unknown>): ((key
 }
 
 /**
- * Replaces the whole value under these keys, at any depth and in any letter case. A string names a whole key; a
- * regular expression is searched for in it. It also works inside a string, or bytes, that hold a JSON object or array.
+ * Redacts the whole value under these keys, at any depth, ignoring case. A string must match the whole key; a regular
+ * expression may match part of it. It also works inside a string, or bytes, that hold a JSON object or array.
  *
  * ```ts
  * import { Record, Transformer } from "logwright"

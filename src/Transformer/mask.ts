@@ -6,8 +6,8 @@ import type { RedactOptions } from "./keys.js"
 import { fromStep, type Transformer } from "./model.js"
 
 /**
- * What becomes of the matched text: `"alphaNumeric"` stars the letters and digits of any script, `"nonWhitespace"`
- * all but white space; a function returns the text to stand in its place; `{ replacement }` is a fixed text.
+ * How matched text is masked: `"alphaNumeric"` replaces the letters and digits of any script with `*`, and
+ * `"nonWhitespace"` everything but whitespace; a function returns the replacement; `{ replacement }` is a fixed text.
  */
 export type Replacer = "alphaNumeric" | "nonWhitespace" | ((matched: string) => string) | RedactOptions
 
@@ -53,9 +53,9 @@ const rangesOf = (text: string, pattern: RegExp): ReadonlyArray<Range> => {
 }
 
 /**
- * Masks every match in all that is printed as text: strings, keys, numbers, error messages and stacks. If groups
- * took part in a match they are masked, by position; otherwise the whole match is. The `g` and `y` flags make no
- * difference.
+ * Masks every match in everything that is printed as text: strings, keys, numbers, error messages and stacks. If
+ * capture groups matched, only they are masked, by position; otherwise the whole match is. The `g` and `y` flags are
+ * ignored.
  *
  * ```ts
  * import { Record, Transformer } from "logwright"

@@ -9,13 +9,13 @@ import { makeValue, type Value } from "../internal/value.js"
 import * as Level from "../Level.js"
 import type { LogRecord } from "../Record.js"
 
-/** `stream` is the name of the stream that the record is on its way to. */
+/** Maps a record to another. `stream` is the name of the destination stream. */
 export type Transform = (record: LogRecord, stream: string) => LogRecord
 
 /** Built-in steps are rules for the traversal, so that the runtime can apply them while it encodes. */
 export type Step = Transform | Rules
 
-/** Maps a record to another. If it throws, the stream does not get the record at all. */
+/** Maps a record to another. If it throws, the record is dropped for that stream. */
 export interface Transformer<out E = never, out R = never> extends Value<"Transformer", E, R> {
   /** @internal */
   readonly part: Part<ReadonlyArray<Step>, E, R>

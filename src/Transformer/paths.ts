@@ -25,8 +25,8 @@ const parse = (input: unknown): ReadonlyArray<PathStep> => {
 }
 
 /**
- * Replaces the values at these paths, in any letter case. A path starts at the message, at each metadata item, at
- * the annotations and at the cause. `*` is one key or index and `**` any number of them, none included.
+ * Redacts the values at these paths, ignoring case. A path starts at the message, at each metadata item, at the
+ * annotations and at the cause. `*` matches one key or index, and `**` matches zero or more.
  *
  * ```ts
  * import { Record, Transformer } from "logwright"

@@ -1,6 +1,6 @@
 /**
- * How records are told apart in a file or on the console: by a line end, as RFC 7464 JSON sequences, or by a 4-byte
- * big-endian length before each.
+ * How records are delimited in a file or on the console: by a line ending, as RFC 7464 JSON sequences, or by a 4-byte
+ * big-endian length prefix.
  */
 export type Framing = "newline" | "json-seq" | "length-prefix"
 

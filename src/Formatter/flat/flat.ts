@@ -5,7 +5,7 @@ import { type DateTimeFormat, timeFormat } from "../dateTime.js"
 import { type Formatter, fromLayout, LIMIT_KEYS, type LimitOptions } from "../model.js"
 import { isInside, levelNames, OTHER_PARTS, platformLayout } from "./platformLayout.js"
 
-/** Other names for the keys of `Formatter.flat`. */
+/** Overrides the key names of `Formatter.flat`. */
 export interface FlatKeys {
   /** `"timestamp"` by default. */
   readonly time?: string | undefined

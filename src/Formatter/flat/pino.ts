@@ -46,8 +46,9 @@ const PINO: FlatFormat = {
 }
 
 /**
- * pino's lines, for pino-pretty and whatever else reads them: a numeric level, epoch milliseconds and flat fields. No
- * key comes twice. The call's fields beat annotations, and one that is named like a field of the format gets a `_`.
+ * Formats records as pino does, for pino-pretty and compatible tools: a numeric level, epoch milliseconds and flat
+ * fields. Keys are never duplicated. The call's fields override annotations, and a field with a reserved name is
+ * prefixed with `_`.
  *
  * ```ts
  * import { Formatter, Record } from "logwright"

@@ -5,15 +5,15 @@ import { fromStep, type Transformer } from "../model.js"
 import { secretRules } from "./rules.js"
 
 export interface SecretsOptions extends RedactOptions {
-  /** Further names of secrets, as for `redactKeys`. */
+  /** Additional keys to redact, as for `redactKeys`. */
   readonly keys?: ReadonlyArray<string | RegExp> | undefined
-  /** Names that only look like those of secrets, such as `"pageToken"`. Their values are still searched. */
+  /** Keys that look like secrets but are not, such as `"pageToken"`. Their values are still scanned. */
   readonly except?: ReadonlyArray<string | RegExp> | undefined
 }
 
 /**
- * Hides the values under the usual names of secrets, and in text also bearer tokens, JWTs, credentials in URLs,
- * vendors' tokens, private keys and card numbers. It takes time in proportion to the text. Later versions may find more.
+ * Redacts the values under common secret key names. In text it also redacts bearer tokens, JWTs, credentials in URLs,
+ * vendors' tokens, private keys and card numbers. It runs in linear time. Later versions may detect more.
  *
  * ```ts
  * import { Record, Transformer } from "logwright"

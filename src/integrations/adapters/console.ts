@@ -92,7 +92,7 @@ const methodsOf = ({ runtime }: Internals): ReadonlyArray<[Method, Translate]> =
   // The keys of the table are its methods.
   Object.entries(translations(runtime.host.time)) as Array<[Method, Translate]>
 
-/** The console's method names, with `%` formatting. Arguments that no placeholder takes are metadata. */
+/** Creates a console-style logger, with `%` formatting. Arguments that no placeholder consumes become metadata. */
 export const makeConsole = (log: Handle): ConsoleLogger => {
   const internals = internalsOf("Adapters.console", log)
   const methods = methodsOf(internals).map(([method, translate]): [Method, ConsoleCall] => [
@@ -107,8 +107,8 @@ export const makeConsole = (log: Handle): ConsoleLogger => {
 let passing = 0
 
 /**
- * Routes the global console to the logger, and returns the function that undoes it. What streams, monitors and `onError`
- * print still goes to the real console, and so does everything once the logger is closed.
+ * Redirects the global console to the logger, and returns a function that restores it. Output from streams, monitors
+ * and `onError` still goes to the real console, as does everything once the logger is closed.
  */
 export const captureConsole = (log: Handle): (() => void) => {
   const internals = internalsOf("Adapters.captureConsole", log)

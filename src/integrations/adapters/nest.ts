@@ -10,7 +10,7 @@ export type NestLevel = "verbose" | "debug" | "log" | "warn" | "error" | "fatal"
 export type NestCall = (message: unknown, ...params: ReadonlyArray<unknown>) => void
 
 export interface NestLogger extends Readonly<Record<NestLevel, NestCall>> {
-  /** The lowest of them becomes the level of this adapter, and of no handle. */
+  /** Sets this adapter's level to the lowest of these. Handles are not affected. */
   readonly setLogLevels: (levels: ReadonlyArray<NestLevel>) => void
 }
 
@@ -26,7 +26,7 @@ const messageOf = (message: unknown): unknown =>
     ? () => message.name
     : message
 
-/** For `NestFactory.create(AppModule, { logger })`. Nest's context becomes the logger name. */
+/** Creates a NestJS logger, for `NestFactory.create(AppModule, { logger })`. Nest's context becomes the logger name. */
 export const nest = (log: Handle): NestLogger => {
   const internals = internalsOf("Adapters.nest", log)
   const { caller } = internals

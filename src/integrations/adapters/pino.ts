@@ -29,7 +29,7 @@ export interface PinoLevels {
 }
 
 export interface PinoLogger {
-  /** Setting it affects this logger and its children, and no handle. It may be below the logger's level. */
+  /** Setting it affects this logger and its children, but not handles. It may be below the logger's level. */
   level: string
   readonly levelVal: number
   readonly levels: PinoLevels
@@ -219,7 +219,7 @@ class Pino implements PinoLogger {
 }
 
 /**
- * pino's logger interface, for Fastify's `loggerInstance` and other hosts that ask for a pino logger.
+ * Creates a pino-compatible logger, for Fastify's `loggerInstance` and other libraries that expect one.
  *
  * ```ts
  * import { Formatter, Logger, Stream } from "logwright"

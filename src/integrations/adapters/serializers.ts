@@ -2,7 +2,7 @@
 import { origins } from "../../encode/redaction/History.js"
 import { at, type Fields, isLiteral, isObject, put, read, UNREADABLE, view } from "../../encode/view.js"
 
-/** Each is given the value of the field of its name, and returns what is logged instead. */
+/** Serializers by field name. Each receives the field's value, and returns the value to log instead. */
 export interface Serializers {
   readonly [field: string]: (value: never) => unknown
 }

@@ -83,7 +83,8 @@ const invalid =
     })
 
 /**
- * The loggers that a config describes. The one named `default` comes first, and so takes the names that no other does.
+ * Validates a config object and returns its loggers. The one named `default` comes first, so it handles the names that
+ * match no other logger.
  *
  * ```ts
  * import { Effect } from "effect"
@@ -97,7 +98,9 @@ const invalid =
 export const decode = (value: unknown): Effect.Effect<ReadonlyArray<Logger.Logger>, LogError> =>
   Effect.try({ try: () => loggersOf(value), catch: invalid(undefined) })
 
-/** As `decode`, from a `.toml`, `.yaml`, `.yml`, `.json` or `.jsonc` file of at most 1 MiB. It opens no stream. */
+/**
+ * Like `decode`, but reads a `.toml`, `.yaml`, `.yml`, `.json` or `.jsonc` file of at most 1 MiB. It opens no stream.
+ */
 export const fromFile = (path: string): Effect.Effect<ReadonlyArray<Logger.Logger>, LogError, FileSystem> =>
   Effect.gen(function* () {
     const extension = /\.[^./\\]*$/.exec(path)?.[0].toLowerCase() ?? ""

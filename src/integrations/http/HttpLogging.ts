@@ -90,8 +90,8 @@ const make = (options: MiddlewareOptions): Middleware => {
 }
 
 /**
- * Logs one record a request, with its method, path, status, duration and route: at Warn from status 400, and from
- * 500 at Error with the failure. All that the request's fibers log gets the annotation `requestId`.
+ * Logs one record per request, with its method, path, status, duration and route: at Warn from status 400, and at
+ * Error, with the failure, from 500. Every record that the request's fibers log gets the annotation `requestId`.
  *
  * ```ts
  * import { HttpServer, HttpServerResponse } from "@effect/platform"

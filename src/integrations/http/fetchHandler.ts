@@ -35,8 +35,9 @@ const dispatchWithin = (signal: AbortSignal, run: TrackedRequest["run"]): void =
 }
 
 /**
- * Wraps a handler of Hono, Bun, Deno or Workers, and logs one record a request, when the handler has answered. All
- * that is logged during the request gets the annotation `requestId`, which the response returns in a header.
+ * Wraps a fetch handler for Hono, Bun, Deno or Workers, and logs one record per request, when the handler returns its
+ * response. Every record logged during the request gets the annotation `requestId`, which is also sent in a response
+ * header.
  */
 export const fetch = <Req extends Request, Rest extends Array<unknown>, Result extends Answer | PromiseLike<Answer>>(
   log: Handle,

@@ -8,7 +8,7 @@ interface Emitter {
   emit(event: string | symbol, ...args: Array<unknown>): boolean
 }
 
-/** What is used of an `IncomingMessage`, and of Express's additions to it. */
+/** The parts of an `IncomingMessage`, and of Express's additions to it, that the middleware uses. */
 export interface NodeRequest extends Emitter {
   readonly method?: string | undefined
   readonly url?: string | undefined
@@ -18,7 +18,7 @@ export interface NodeRequest extends Emitter {
   readonly socket?: { readonly readableEnded?: boolean; readonly errored?: unknown } | undefined
 }
 
-/** What is used of a `ServerResponse`. */
+/** The parts of a `ServerResponse` that the middleware uses. */
 export interface NodeResponse extends Emitter {
   readonly statusCode: number
   readonly headersSent: boolean
@@ -56,8 +56,8 @@ const headersOf = ({ headers }: NodeRequest): Record<string, string | undefined>
   )
 
 /**
- * Middleware for Express, Connect and `node:http` that logs one record a request, when its response has ended. All
- * that is logged during the request gets the annotation `requestId`, which the response returns in a header.
+ * Middleware for Express, Connect and `node:http` that logs one record per request, when the response ends. Every
+ * record logged during the request gets the annotation `requestId`, which is also sent in a response header.
  */
 export const node = (log: Handle, options: RequestOptions = {}): NodeMiddleware => {
   checkHandle("RequestLogging.node", log)

@@ -3,13 +3,13 @@ import * as Options from "../../internal/options.js"
 import type { Level } from "../../Level.js"
 import { withoutRequest } from "./withoutRequest.js"
 
-/** What `skip` is asked about. */
+/** The request, as passed to a `skip` predicate. */
 export interface RequestSummary {
   readonly method: string
   /** As the server gives it, with the query. */
   readonly url: string
   readonly path: string
-  /** By their names in lower case. */
+  /** Keyed by lower-case header name. */
   readonly headers: Readonly<Record<string, string | undefined>>
 }
 

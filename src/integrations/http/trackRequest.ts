@@ -4,7 +4,7 @@ import { withoutSite } from "../../internal/callSite.js"
 import * as Options from "../../internal/options.js"
 import type { RequestLogger, RequestSummary } from "./requestRecord.js"
 
-/** What only the framework knows of a request. */
+/** Request details that only the framework knows. */
 export interface Details {
   /** The pattern that matched, such as `/orders/:id`. */
   readonly route?: string | undefined
@@ -19,8 +19,9 @@ const details = new WeakMap<object, Details>()
 export const detailsOf = (request: object): Details => details.get(request) ?? {}
 
 /**
- * Adds the route or the error to the record of a request, for frameworks that keep them to themselves. `request` is
- * the object that `node` or `fetch` got. The error is logged if the status is 500 or more, or the body was cut short.
+ * Adds the route or the error to a request's record, for frameworks that do not expose them. `request` is the object
+ * that `node` or `fetch` received. The error is logged if the status is 500 or more, or the response body was
+ * incomplete.
  */
 export const addDetails = (request: object, { error, route }: Details): void => {
   const known = detailsOf(request)

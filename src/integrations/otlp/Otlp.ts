@@ -28,8 +28,9 @@ const ambientClient: Effect.Effect<HttpClient.HttpClient> = /* @__PURE__ */ Effe
 )
 
 /**
- * A batched stream named `"otlp"`. It uses the `HttpClient` that the logging Layer is given, or else `fetch`. The
- * message is the body, unless the stream is given a format; annotations and the call's fields are attributes.
+ * Exports records to OpenTelemetry, as a batched stream named `"otlp"`. It uses the `HttpClient` provided to the
+ * logging Layer, or else `fetch`. The message is the body, unless the stream is given a format; annotations and the
+ * call's fields are attributes.
  *
  * ```ts
  * import { Logger } from "logwright"

@@ -7,12 +7,12 @@ import { setImmediate as nextTurn } from "node:timers/promises"
 import * as tls from "node:tls"
 
 export interface TlsOptions {
-  /** PEM. The authorities that are trusted, in place of the system's. */
+  /** The trusted certificate authorities, as PEM. They replace the system's. */
   readonly ca?: string | Uint8Array | undefined
-  /** PEM. With `key`, for a server that asks for a client's certificate. */
+  /** The client certificate, as PEM. Use it with `key` for mutual TLS. */
   readonly cert?: string | Uint8Array | undefined
   readonly key?: string | Uint8Array | undefined
-  /** The name that the server's certificate has to have; `host` by default. */
+  /** The name that the server's certificate must match; `host` by default. */
   readonly servername?: string | undefined
 }
 

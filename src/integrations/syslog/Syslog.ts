@@ -26,11 +26,14 @@ export interface SyslogOptions extends BatchOptions {
   readonly facility?: Facility | number | undefined
   /** The logger's name by default. */
   readonly appName?: string | undefined
-  /** The machine's by default; on Deno, where that takes a permission, none. */
+  /** The system's hostname by default. On Deno, where reading it needs a permission, there is no default. */
   readonly hostname?: string | undefined
-  /** Of the element that holds annotations and trace ids. `"logwright@32473"` by default. */
+  /** The SD-ID of the structured data element for annotations and trace ids. `"logwright@32473"` by default. */
   readonly sdId?: string | undefined
-  /** A longer message is cut with `[Truncated]`. 8,096 bytes by default, which is also rsyslog's default limit. */
+  /**
+   * A longer message is truncated and marked `[Truncated]`. 8,096 bytes by default, which is also rsyslog's default
+   * limit.
+   */
   readonly maxSize?: Options.Size | undefined
   /** The server's certificate is always verified. */
   readonly tls?: TlsOptions | undefined
@@ -67,8 +70,9 @@ const originOf = (options: SyslogOptions): ((loggerName: string) => Origin) => {
 }
 
 /**
- * A batched stream named `"syslog"`, which connects again when it has to. MSG is the message, metadata and cause as
- * text, unless the stream is given a format. Syslog has no receipts, so written means handed to the system.
+ * Sends records to a syslog server, as a batched stream named `"syslog"` that reconnects automatically. MSG is the
+ * message, metadata and cause as text, unless the stream is given a format. Syslog has no acknowledgements, so a record
+ * counts as written once the operating system accepts it.
  *
  * ```ts
  * import { Logger } from "logwright"

@@ -19,7 +19,8 @@ import { logCrash, logStartFailure, withFailureLogged } from "./mainFailure.js"
 import { addCrashLogger, type Watch } from "./process.js"
 
 /**
- * Opens the loggers' streams, takes over `Effect.log*`, and on any end of its Scope flushes and releases them.
+ * Opens the loggers' streams and routes `Effect.log*` to them. They are flushed and released when the Scope closes, for
+ * any reason.
  *
  * ```ts
  * import { Effect } from "effect"
@@ -41,9 +42,9 @@ const layerOf = <E>(loggers: LoggerList, watch: Watch): Layer.Layer<Logging, Log
   scopedLayer(Effect.suspend(() => startLogging<E, never>(loggers, nodeHost(watch), nodeSinks())))
 
 /**
- * `NodeRuntime.runMain` with the loggers provided. That one prints a program's last failure outside every Layer, and
- * so unredacted; this one logs it through the first logger, as it does an uncaught error or an unhandled rejection.
- * The loggers may come from an Effect, which reads `Config` or a file. It is given the `FileSystem`.
+ * `NodeRuntime.runMain` with the loggers provided. `NodeRuntime.runMain` prints a program's final failure outside every
+ * Layer, and so unredacted; this function logs it through the first logger, along with uncaught errors and unhandled
+ * rejections. The loggers may come from an Effect that reads `Config` or a file; `FileSystem` is provided to it.
  */
 export const runMain = (
   program: Effect.Effect<unknown, unknown, Logging>,
@@ -68,7 +69,9 @@ export const runMain = (
 }
 
 export interface OpenOptions {
-  /** Writes what is held back on SIGINT, SIGTERM and SIGHUP. The process still dies of the signal. Off by default. */
+  /**
+   * Flushes buffered records on SIGINT, SIGTERM and SIGHUP. The signal still terminates the process. Off by default.
+   */
   readonly signals?: boolean | undefined
   /**
    * Logs an uncaught error or an unhandled rejection as Critical, drains the streams and exits with 1. If the
@@ -78,8 +81,9 @@ export interface OpenOptions {
 }
 
 /**
- * Runs loggers for plain code. Throws `LogError` for what fails at once; a stream that sets up asynchronously holds
- * its records meanwhile, and its failure goes to `onError`. `layer` provides what scoped streams need.
+ * Opens loggers for non-Effect code, and returns a handle. Throws `LogError` for a synchronous failure. A stream that
+ * opens asynchronously buffers its records until it is ready, and its failure goes to `onError`. `layer` provides the
+ * services that scoped streams require.
  *
  * ```ts
  * import { Logger, Stream } from "logwright"

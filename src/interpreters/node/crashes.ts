@@ -22,7 +22,7 @@ const hasExceptionHandler = (): boolean =>
 const asError = (reason: unknown): unknown =>
   types.isNativeError(reason) || reason instanceof Error
     ? reason
-    : Object.assign(new Error("A promise was rejected with a value that is no Error", { cause: reason }), {
+    : Object.assign(new Error("A promise was rejected with a value that is not an Error", { cause: reason }), {
         code: "ERR_UNHANDLED_REJECTION"
       })
 

@@ -16,7 +16,7 @@ export interface LayerOptions {
   readonly env?: { readonly [name: string]: string | undefined } | undefined
   /** The command line's arguments. None by default. */
   readonly args?: ReadonlyArray<string> | undefined
-  /** Custom, batched, OTLP and syslog streams are not set up and send nothing. Their records can still be read. */
+  /** Custom, batched, OTLP and syslog streams are not opened and send nothing. Their records can still be read. */
   readonly offline?: boolean | undefined
 }
 

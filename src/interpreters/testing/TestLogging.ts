@@ -24,11 +24,12 @@ export interface TestLogging {
   readonly runtime: LogRuntime
 }
 
+/** The tag of the service that `layer` provides. */
 export const TestLogging: Service<TestLogging, TestLogging> = /* @__PURE__ */ makeService("logwright/TestLogging")
 
 /**
- * Uses the ambient Clock, which under `it.effect` is the TestClock. Console and file streams are in memory; custom
- * streams run as they are, unless `offline` is set.
+ * A logging Layer for tests. It uses the current Clock, which under `it.effect` is the TestClock. Console and file
+ * streams are in memory; custom streams run normally, unless `offline` is set.
  *
  * ```ts
  * import { Effect } from "effect"
@@ -66,7 +67,7 @@ const read = <A>(use: (service: TestLogging) => A): Effect.Effect<A, never, Test
 
 const namesOf = (runtime: LogRuntime): ReadonlyArray<string> => runtime.stats().streams.map(({ name }) => name)
 
-/** What the stream of this name got, after its filters and transformers. Dies if there is no such stream. */
+/** The records that the named stream received, after its filters and transformers. Dies if there is no such stream. */
 export const recordsOf = (name: string): Effect.Effect<Array<LogRecord>, never, TestLogging> =>
   read(({ runtime, memory }) => {
     const records = memory.records.get(name)
@@ -74,13 +75,13 @@ export const recordsOf = (name: string): Effect.Effect<Array<LogRecord>, never, 
     return [...(records ?? [])]
   })
 
-/** What the first stream got, after its filters and transformers. */
+/** The records that the first stream received, after its filters and transformers. */
 export const records: Effect.Effect<Array<LogRecord>, never, TestLogging> = /* @__PURE__ */ Effect.flatMap(
   TestLogging,
   ({ runtime }) => recordsOf(namesOf(runtime)[0])
 )
 
-/** The text of each file by its path, after a flush. A `.gz` backup is given unpacked. */
+/** The text of each file by its path, after a flush. A `.gz` backup is decompressed. */
 export const files: Effect.Effect<{ readonly [path: string]: string }, never, TestLogging> = /* @__PURE__ */ read(
   ({ runtime, memory }) => {
     runtime.flush()
@@ -89,11 +90,13 @@ export const files: Effect.Effect<{ readonly [path: string]: string }, never, Te
   }
 )
 
-/** What has been printed so far, with the runtime's own complaints on `stderr`. */
+/** The console output so far. The runtime's own error reports are on `stderr`. */
 export const console: Effect.Effect<{ readonly stdout: string; readonly stderr: string }, never, TestLogging> =
   /* @__PURE__ */ read(({ memory }) => ({ ...memory.console }))
 
-/** From now on, opening, writing and renaming fail with this code, such as `"ENOSPC"`. */
+/**
+ * Simulates a disk failure: opening, writing and renaming fail with this code, such as `"ENOSPC"`, until `healDisk`.
+ */
 export const failDisk = (code: string): Effect.Effect<void, never, TestLogging> => {
   Options.nonEmpty("TestLogging.failDisk", code)
   return read(({ memory }) => {
@@ -101,6 +104,7 @@ export const failDisk = (code: string): Effect.Effect<void, never, TestLogging> 
   })
 }
 
+/** Ends the disk failure that `failDisk` started. */
 export const healDisk: Effect.Effect<void, never, TestLogging> = /* @__PURE__ */ read(({ memory }) => {
   memory.disk.fault = undefined
 })

@@ -12,7 +12,7 @@ import { checkLoggers } from "../../runtime/lifecycle/assemble.js"
 import { scopedLayer } from "../../seam/effects.js"
 import { webHost, webSinks } from "./host.js"
 
-/** Opens the loggers' streams and takes over `Effect.log*`. They are flushed when the page is hidden. */
+/** Opens the loggers' streams and routes `Effect.log*` to them. They are flushed when the page is hidden. */
 export const layer = <const L extends Loggers<unknown, unknown>>(
   loggers: L
 ): Layer.Layer<Logging, LogError | ErrorOf<LoggerOf<L>>, NeedsOf<LoggerOf<L>>> => {
@@ -21,7 +21,8 @@ export const layer = <const L extends Loggers<unknown, unknown>>(
 }
 
 /**
- * Runs loggers for plain code. Throws `LogError` for what fails at once. `layer` provides what streams need.
+ * Opens loggers for non-Effect code, and returns a handle. Throws `LogError` for a synchronous failure. `layer`
+ * provides the services that streams require.
  *
  * ```ts
  * import { Formatter, Logger, Stream } from "logwright"

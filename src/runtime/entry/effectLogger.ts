@@ -14,7 +14,7 @@ import type { LogRuntime } from "../lifecycle/LogRuntime.js"
 import { contextOf, currentBinding } from "./FiberContext.js"
 
 const OTHER_LOGGER =
-  "Another Effect logger is installed beside logwright's. It gets what Effect.log* is given unredacted, and whatever " +
+  "Another Effect logger is installed beside logwright's. It receives every Effect.log* call unredacted, regardless of " +
   "the logger's level. Remove it, or make it a stream"
 
 const toldOfOtherLogger = new WeakSet<LogRuntime>()

@@ -111,7 +111,7 @@ export class LogFile implements Target {
   }
 
   private mend(): void {
-    this.tryMaintenance("mend the backups of", () =>
+    this.tryMaintenance("recover the backups of", () =>
       this.lockedIfPossible(() => {
         this.archiver.removeStaleTempFiles()
         if (this.lock.isHeld) this.backups.recover()

@@ -7,7 +7,7 @@ const COUNTS = {
   offered: "Records that passed the logger's level and limiters",
   written: "Records written",
   filtered: "Records stopped by the stream's level or by a filter",
-  deduped: "Records stood for by a repeat notice",
+  deduped: "Duplicate records replaced by a repeat notice",
   dropped: "Records lost",
   pending: "Records in a buffer or a queue"
 } as const

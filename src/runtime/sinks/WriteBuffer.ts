@@ -160,7 +160,7 @@ export class WriteBuffer {
       ? `${countRecords(this.lost)} lost`
       : dropped > 0
         ? "records are dropped until it works again"
-        : "records are held back until it works again"
+        : "records are buffered until it works again"
     if (wasFailing && (dropped === 0 || (wasLosing && !isFinal))) return
     const message = `Cannot write to ${settings.label} (${messageOf(cause)}); ${consequence}`
     this.context.report({ stage: isFinal ? "close" : "write", path: settings.path, cause, message })

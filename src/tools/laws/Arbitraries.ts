@@ -8,7 +8,7 @@ import * as Recipes from "./recipes.js"
 type Recipe<A = unknown> = Recipes.Recipe<A>
 
 /**
- * What people log, and what breaks loggers: cycles, errors with causes, collections, proxies, getters that throw,
+ * Generates typical log values and edge cases: cycles, errors with causes, collections, proxies, getters that throw,
  * HTTP requests and responses, Schema errors, an own `__proto__` key, control characters and lone surrogates.
  */
 export const value: fc.Arbitrary<unknown> = Recipes.value.map(Recipes.build)
@@ -53,7 +53,7 @@ const recordOf = ({ msg, metadata, annotations, cause, rest }: Parts): Recipe<Re
   }
 }
 
-/** Records with such values in every part. */
+/** Generates records with arbitrary values in every field. */
 export const record: fc.Arbitrary<Record.LogRecord> = parts.map(recordOf).map(Recipes.build)
 
 /** Where a secret is planted. With neither `key` nor `plant` it appears in text: strings, keys, messages and stacks. */
@@ -102,7 +102,7 @@ const holdingSecret = (key: string | undefined, secret: string): fc.Arbitrary<Pa
   )
 }
 
-/** Records that hold a secret, each with that secret. A string names the key. */
+/** Generates records that contain a secret, each paired with that secret. A string argument names the key. */
 export const withSecret = (planting: string | Planting = {}): fc.Arbitrary<Planted> => {
   const owner = "Arbitraries.withSecret"
   const given = typeof planting === "string" ? { key: planting } : planting

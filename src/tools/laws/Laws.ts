@@ -17,7 +17,7 @@ import { fingerprint } from "./fingerprint.js"
 import { FORGED } from "./recipes.js"
 
 export interface RunOptions {
-  /** As fast-check is configured, which is 100 by default. */
+  /** The number of runs. Defaults to fast-check's setting, which is 100 unless configured. */
   readonly numRuns?: number | undefined
   /** Repeats a run. Random by default, unless fast-check is configured with one. */
   readonly seed?: number | undefined
@@ -67,7 +67,7 @@ const applying = (law: string, self: Transformer.Transformer, stream = ""): ((re
 }
 
 /**
- * The transformer never throws, never changes what it is given, and returns a record.
+ * Checks that the transformer never throws, never mutates its input, and returns a record.
  *
  * ```ts
  * import { Transformer } from "logwright"
@@ -116,8 +116,8 @@ const assertHidden = (secret: string, line: string, formatter: string): void => 
 }
 
 /**
- * A planted secret is in no formatter's output after the transformer, and applying it twice is the same as once. The
- * laws of `transformer` are checked too. A string names the key that the secret is planted under.
+ * Checks that a planted secret appears in no formatter's output after the transformer, and that the transformer is
+ * idempotent. The laws of `transformer` are checked too. A string names the key that the secret is planted under.
  *
  * ```ts
  * import { Transformer } from "logwright"
@@ -153,9 +153,9 @@ const lineOrNothing = (formatter: Formatter.Formatter | undefined, record: LogRe
 }
 
 /**
- * As `redacts`, for every stream of every logger, with the logger's transformers and then the stream's. The error
+ * Like `redacts`, for every stream of every logger, with the logger's transformers and then the stream's. The error
  * names the logger and the stream that leak. Nothing is opened, and levels and filters do not count as protection.
- * A stream applies its transformers once, so applying them twice may differ.
+ * Idempotence is not required, since a stream applies its transformers once.
  *
  * ```ts
  * import { Logger, Transformer } from "logwright"
@@ -195,8 +195,8 @@ const COLOR = /\x1b\[[\d;]*m/g
 const CONTROL = /[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029]|\r(?!\n)/
 
 /**
- * The formatter never throws, never changes what it is given, and returns text without a line end, in which users'
- * text can neither start a line nor drive a terminal.
+ * Checks that the formatter never throws, never mutates its input, and returns text without a line ending, in which
+ * logged text cannot inject a new line or a terminal control sequence.
  */
 export const formatter = (self: Formatter.Formatter, options: FormatterOptions = {}): void => {
   const law = "Laws.formatter"
