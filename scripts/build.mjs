@@ -2,7 +2,7 @@
 // Node takes about a millisecond to load a file, so the code between the public modules is gathered into chunks.
 import { spawnSync } from "node:child_process"
 import { readFileSync, rmSync, writeFileSync } from "node:fs"
-import { posix } from "node:path"
+import { posix, resolve } from "node:path"
 import { fileURLToPath } from "node:url"
 import { build } from "esbuild"
 
@@ -22,7 +22,11 @@ const namedBy = (index) =>
   [...readFileSync(index, "utf8").matchAll(/^export (?!type).* from "(.*)"$/gm)].map(([, file]) =>
     sourceOf(posix.join(posix.dirname(index), file))
   )
-const modules = new Set([...entries.filter((file) => !indexes.includes(file)), ...indexes.flatMap(namedBy)])
+const commands = Object.values(bin).map(sourceOf)
+const modules = new Set([
+  ...entries.filter((file) => ![...indexes, ...commands].includes(file)),
+  ...indexes.flatMap(namedBy)
+])
 
 const common = { outdir: "dist", outbase: "src", format: "esm", target: "es2022", platform: "neutral" }
 await build({ ...common, entryPoints: indexes })
@@ -34,6 +38,14 @@ await build({
   packages: "external",
   chunkNames: "chunks/[hash]"
 })
+
+// The command is one file of its own, so that it starts quickly.
+const plainData = {
+  name: "plain data",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /seam\/data\.js$/ }, () => ({ path: resolve("src/tools/cli/plainData.ts") }))
+}
+await build({ ...common, entryPoints: commands, bundle: true, packages: "external", plugins: [plainData] })
 
 // Beside the wrong Effect, linking fails before any code runs, so no check of ours could throw. But the error names the
 // file whose import failed. So each entry point first imports a file that has the advice as its name, and whose only

@@ -60,7 +60,8 @@ const standardInput = (options: DecodeOptions): Entries => {
 async function* entriesOf(file: string, request: Request, printer: Printer): Entries {
   const { backups, follow, grep, since = -Infinity, tail, where } = request
   const mayParse = (text: string): boolean => !isTooComplex(text)
-  const decoding = { isAuto: true, mayMatch: prefilter(grep, where), mayParse, sources: printer.sources }
+  const isAsciiTest = /^[\0-~]*$/.test([grep, ...where.flatMap(({ path, value }) => [...path, value])].join())
+  const decoding = { isAuto: true, isAsciiTest, mayMatch: prefilter(grep, where), mayParse, sources: printer.sources }
   try {
     if (file === "-") return yield* standardInput(decoding)
     if (follow && !existsSync(file)) printError(`Waiting for ${file}`)

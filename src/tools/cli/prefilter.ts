@@ -28,8 +28,8 @@ const forGrep = (grep: string): Test | undefined => {
   return isNumeral ? (text) => test(text) || EXPONENT.test(text) : test
 }
 
-/** A string without escapes, a number or a word, after its key. Anything else matches as nothing. */
-const VALUE = /\s*:\s*(?:"([^"\\]*)"|(-?\d[\d.eE+-]*)|(true|false|null)|)/y
+/** A string without escapes, a number, a word or an object's start, after its key. Anything else matches as nothing. */
+const VALUE = /\s*:\s*(?:"([^"\\]*)"|(-?\d[\d.eE+-]*)|(true|false|null)|(\{)|)/y
 
 /** Whether the key stands anywhere in a JSON line with a value that may meet the condition. */
 const forMember = (condition: Condition, key: string): Test => {
@@ -39,7 +39,7 @@ const forMember = (condition: Condition, key: string): Test => {
     for (let at = text.indexOf(closed); at >= 0; at = text.indexOf(closed, at + 1)) {
       VALUE.lastIndex = at + closed.length
       const match = VALUE.exec(text)
-      if (match === null) continue
+      if (match === null || match[4] !== undefined) continue
       const value = match[2] === undefined ? (match[1] ?? match[3]) : readNumber(match[2])
       if (value === undefined || meets(condition, value)) return true
     }
@@ -67,6 +67,6 @@ export const prefilter = (grep: string | undefined, where: ReadonlyArray<Conditi
   const inText = grep === undefined ? undefined : forGrep(grep)
   const inJson = where.flatMap((condition) => forCondition(condition) ?? [])
   if (inJson.length === 0) return inText
-  return (text) =>
-    (inText === undefined || inText(text)) && (!looksLikeJson(text) || inJson.every((test) => test(text)))
+  const inAll = inJson.reduce((a, b) => (text) => a(text) && b(text))
+  return (text) => (inText === undefined || inText(text)) && (!looksLikeJson(text) || inAll(text))
 }

@@ -1,6 +1,6 @@
 /** Turns the bytes of one file after another into entries. */
 import { messageOf } from "../../runtime/host/Reporter.js"
-import { Assembler } from "./formats/Assembler.js"
+import { Assembler, isWholeRecord } from "./formats/Assembler.js"
 import { parseAny, type Source } from "./formats/auto.js"
 import { type Entry, parseRecord, unparsed } from "./parse.js"
 import { Splitter } from "./Splitter.js"
@@ -12,6 +12,8 @@ export interface DecodeOptions {
   readonly isAuto: boolean
   /** False for a text that is of no interest, which is then not parsed. */
   readonly mayMatch?: ((text: string) => boolean) | undefined
+  /** `mayMatch` looks for nothing but ASCII, so it can be given text that has not been decoded. */
+  readonly isAsciiTest?: boolean | undefined
   /** False for a text that is to count as no record. */
   readonly mayParse?: ((text: string) => boolean) | undefined
   /** Is told the text of each record. */
@@ -19,7 +21,7 @@ export interface DecodeOptions {
 }
 
 export class Decoder {
-  private splitter = new Splitter()
+  private splitter: Splitter
   private readonly assembler = new Assembler((text, time) => this.take(text, time))
   private entries: Array<Entry> = []
   /** Of the last record. */
@@ -27,7 +29,14 @@ export class Decoder {
   /** The last text that was not parsed, whose time is needed only if a line without one follows. */
   private skipped: string | undefined = undefined
 
-  constructor(private readonly options: DecodeOptions) {}
+  constructor(private readonly options: DecodeOptions) {
+    this.splitter = this.newSplitter()
+  }
+
+  private newSplitter(): Splitter {
+    const { isAsciiTest, mayMatch } = this.options
+    return new Splitter(mayMatch && isAsciiTest ? (line) => isWholeRecord(line) && !mayMatch(line) : undefined)
+  }
 
   /** Whether `flush` would give an entry. */
   get isHolding(): boolean {
@@ -42,7 +51,7 @@ export class Decoder {
     }
     if (chunk === undefined) {
       this.assembler.end()
-      this.splitter = new Splitter()
+      this.splitter = this.newSplitter()
     }
     return this.entries.splice(0)
   }

@@ -6,7 +6,7 @@ import { promisify } from "node:util"
 import { createGunzip, createInflateRaw } from "node:zlib"
 import { nodeDisk } from "../../interpreters/node/disk.js"
 
-const CHUNK = 256 * 1024
+const CHUNK = 512 * 1024
 /** A file is identified by this much of its start, which renaming, copying and compressing all keep. */
 const HEAD = 2048
 
@@ -59,18 +59,18 @@ export class FileReader {
     return this.fd === undefined ? 0 : fstatSync(this.fd).size
   }
 
-  private async *raw(from: number): AsyncGenerator<Buffer> {
+  private async *raw(from: number, reused?: Buffer): AsyncGenerator<Buffer> {
     for (let position = from; this.fd !== undefined; ) {
-      const { buffer, bytesRead } = await readAsync(this.fd, Buffer.allocUnsafe(CHUNK), 0, CHUNK, position)
+      const { buffer, bytesRead } = await readAsync(this.fd, reused ?? Buffer.allocUnsafe(CHUNK), 0, CHUNK, position)
       if (bytesRead === 0) return
       position += bytesRead
       yield buffer.subarray(0, bytesRead)
     }
   }
 
-  /** Its content from an offset to where it ends now. */
+  /** Its content from an offset to where it ends now. A chunk is valid until the next is asked for. */
   async *content(from: number): AsyncGenerator<Buffer> {
-    if (!this.isCompressed) return yield* this.raw(from)
+    if (!this.isCompressed) return yield* this.raw(from, Buffer.allocUnsafe(CHUNK))
     let offset = from
     const beyond = async function* (chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
       let position = 0

@@ -10,6 +10,12 @@ const HEAD = 5
 const MAX_INDENTED_LINES = 1_000_000
 const NOTHING = /* @__PURE__ */ Buffer.alloc(0)
 
+/** Is given a line of UTF-8 with one character for each byte. */
+export type IsUnwanted = (bytes: string) => boolean
+
+/** A longer string would get memory of its own from the system, which is slow. */
+const BLOCK = 64 * 1024
+
 interface Framer {
   /** Appends the texts that are complete to `into`. Undefined is the end of the file. */
   split(chunk: Buffer | undefined, into: Array<string>): void
@@ -18,13 +24,43 @@ interface Framer {
 /** Line ends of any kind and the separators of JSON sequences. None appears unescaped inside a record on one line. */
 const BREAK = /[\n\r\x1e]/
 
+/**
+ * Decodes whole lines of UTF-8, which takes longer than to search them. Of a run of unwanted lines it keeps the last,
+ * which still ends the record before it and gives its time to a line after it.
+ */
+const wantedLines = (lines: Buffer, isUnwanted: IsUnwanted | undefined): string => {
+  if (isUnwanted === undefined || lines.includes(0x0d) || lines.includes(0x1e)) return lines.toString()
+  let text = ""
+  for (let offset = 0; offset < lines.length; ) {
+    const blockEnd = lines.indexOf(0x0a, Math.min(offset + BLOCK, lines.length - 1)) + 1
+    const block = lines.toString("latin1", offset, blockEnd)
+    // What is kept runs from `kept` to the line at hand.
+    let kept = 0
+    let lastUnwanted = -1
+    for (let start = 0, end = block.indexOf("\n"); end >= 0; start = end + 1, end = block.indexOf("\n", start)) {
+      if (!isUnwanted(block.slice(start, end))) lastUnwanted = -1
+      else {
+        if (lastUnwanted > kept) text += lines.toString("utf8", offset + kept, offset + lastUnwanted)
+        if (lastUnwanted >= 0) kept = start
+        lastUnwanted = start
+      }
+    }
+    text += lines.toString("utf8", offset + kept, blockEnd)
+    offset = blockEnd
+  }
+  return text
+}
+
 class LineFramer implements Framer {
   private rest = ""
   /** The lines so far of a JSON record that was written with `indent`. */
   private indented: Array<string> = []
   private indentedLength = 0
 
-  constructor(private readonly decoder: TextDecoder) {}
+  constructor(
+    private readonly decoder: TextDecoder,
+    private readonly isUnwanted?: IsUnwanted
+  ) {}
 
   split(chunk: Buffer | undefined, into: Array<string>): void {
     const text = this.textOf(chunk)
@@ -43,7 +79,11 @@ class LineFramer implements Framer {
       chunk && decoder.encoding === "utf-8" ? [chunk.indexOf(0x0a) + 1, chunk.lastIndexOf(0x0a) + 1] : [0, 0]
     if (chunk === undefined || from === to) return decoder.decode(chunk, { stream: chunk !== undefined })
     const start = decoder.decode(chunk.subarray(0, from), { stream: true })
-    return start + chunk.toString("utf8", from, to) + decoder.decode(chunk.subarray(to), { stream: true })
+    return (
+      start +
+      wantedLines(chunk.subarray(from, to), this.isUnwanted) +
+      decoder.decode(chunk.subarray(to), { stream: true })
+    )
   }
 
   private take(raw: string, into: Array<string>): void {
@@ -83,7 +123,8 @@ class LengthPrefixFramer implements Framer {
       this.fallback.split(chunk, into)
       return
     }
-    this.buffered.push(chunk ?? NOTHING)
+    // The chunk's memory is used again.
+    this.buffered.push(Buffer.from(chunk ?? NOTHING))
     this.size += chunk?.length ?? 0
     if (chunk !== undefined && this.size < this.needed) return
     const bytes = Buffer.concat(this.buffered)
@@ -108,8 +149,8 @@ class LengthPrefixFramer implements Framer {
 const isLengthPrefixed = (head: Buffer): boolean =>
   head.length >= HEAD && head[0] <= 4 && head[4] !== 0 && head.readUInt32BE(0) > 0
 
-const framerFor = (head: Buffer): Framer =>
-  isLengthPrefixed(head) ? new LengthPrefixFramer() : new LineFramer(new TextDecoder(encodingOf(head)))
+const framerFor = (head: Buffer, isUnwanted: IsUnwanted | undefined): Framer =>
+  isLengthPrefixed(head) ? new LengthPrefixFramer() : new LineFramer(new TextDecoder(encodingOf(head)), isUnwanted)
 
 /** Whether a file that starts so can be read from any line end on. */
 export const isUtf8Lines = (head: Buffer): boolean => !isLengthPrefixed(head) && encodingOf(head) === "utf-8"
@@ -118,6 +159,8 @@ export class Splitter {
   private head: Buffer = NOTHING
   private framer: Framer | undefined = undefined
 
+  constructor(private readonly isUnwanted?: IsUnwanted) {}
+
   /** The texts that this chunk completes. Undefined ends the file, and returns a partly written last record. */
   split(chunk: Buffer | undefined): ReadonlyArray<string> {
     const texts: Array<string> = []
@@ -125,7 +168,7 @@ export class Splitter {
     else {
       this.head = Buffer.concat([this.head, chunk ?? NOTHING])
       if (chunk !== undefined && this.head.length < HEAD) return texts
-      this.framer = framerFor(this.head)
+      this.framer = framerFor(this.head, this.isUnwanted)
       this.framer.split(this.head, texts)
       this.head = NOTHING
       if (chunk === undefined) this.framer.split(undefined, texts)

@@ -10,7 +10,12 @@ const run = (args, lines, usesPrefilter = true) => {
   const request = parseArguments(["--format", "json", ...args], 0)
   const printer = new Printer(request, false, 120)
   const mayMatch = usesPrefilter ? prefilter(request.grep, request.where) : undefined
-  const decoder = new Decoder({ isAuto: true, sources: printer.sources, mayMatch })
+  const decoder = new Decoder({
+    isAuto: true,
+    sources: printer.sources,
+    mayMatch,
+    isAsciiTest: !args.join().includes("é")
+  })
   const text = printer.take([...decoder.decode(Buffer.from(lines.join("\n"))), ...decoder.decode(undefined)])
   return { text, notice: printer.unchecked.notice }
 }

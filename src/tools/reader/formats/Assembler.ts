@@ -21,6 +21,12 @@ const CRI = /^(\d{4}-\d\d-\d\dT[\d:.]{8,18}(?:Z|[+-]\d\d:\d\d)) (?:(stdout|stder
 /** Parts of one record, so that short ones cannot fill the heap before they fill its size. */
 const MAX_PARTS = 100_000
 
+/** A line of JSON that is no container's, and so is joined to no other. */
+export const isWholeRecord = (line: string): boolean =>
+  line.charCodeAt(0) === 0x7b && line.charCodeAt(line.length - 1) === 0x7d && !isDockerLine(line)
+
+const isDockerLine = (line: string): boolean => line.charCodeAt(5) === 0x22 && line.startsWith('{"log":"')
+
 const unwrap = (line: string): Wrapped | undefined => {
   if (line.charCodeAt(0) !== 0x7b) {
     const [head, time, stream = "", tag] = CRI.exec(line) ?? []
@@ -28,7 +34,7 @@ const unwrap = (line: string): Wrapped | undefined => {
       ? undefined
       : { text: line.slice(head.length), stream, time: readTime(time), isPartial: tag === "P" }
   }
-  const { log, stream, time } = (line.startsWith('{"log":"') && objectOf(line)) || {}
+  const { log, stream, time } = (isDockerLine(line) && objectOf(line)) || {}
   if (typeof log !== "string" || typeof stream !== "string") return undefined
   return { text: log.replace(/\r?\n$/, ""), stream, time: readTime(time), isPartial: !log.endsWith("\n") }
 }
