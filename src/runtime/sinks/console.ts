@@ -1,35 +1,17 @@
 /** Standard output and error. */
+
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { RecordEncoder } from "../../encode/RecordEncoder.js"
 import type { LogRecord } from "../../Record.js"
 import { type Batch, sendUpTo } from "../file/Batch.js"
-import { type Host, MAX_DELAY } from "../host/Host.js"
+import { type ConsolePort, Stalled, type Standard, wantsColor } from "../host/console.js"
+import { MAX_DELAY } from "../host/Host.js"
 import { whenDone } from "../host/tasks.js"
 import { BufferedSink } from "./BufferedSink.js"
 import type { Counters } from "./Counters.js"
 import type { Sink, SinkContext } from "./Sink.js"
 import { preambleOf, WriteBuffer } from "./WriteBuffer.js"
-
-export type Standard = "stdout" | "stderr"
-
-export interface ConsolePort {
-  /** Called when a stream is opened. */
-  prepare?(to: Standard): void
-  /** Waits until it can take some bytes, and returns how many. Throws `Stalled` if it stops waiting. */
-  write(to: Standard, bytes: Uint8Array, offset: number, length: number): number
-  isTerminal(to: Standard): boolean
-  /** Whether the running code was called by `write`, and so must not get back what it logs. */
-  isReentered?(): boolean
-  /** Whether a flush is to go on waiting for a stalled reader. */
-  mayKeepWaiting?(): boolean
-}
-
-export class Stalled extends Error {
-  constructor() {
-    super("nothing is reading it")
-  }
-}
 
 /** Bytes held for a stalled reader. */
 const MAX_HELD = 32 * 1024 * 1024
@@ -37,13 +19,6 @@ const POLL_MILLIS = 20
 
 /** The buffer that met the stall goes first afterwards, since it may have written half a line. */
 const firstInLine: { [To in Standard]: WriteBuffer | undefined } = { stdout: undefined, stderr: undefined }
-
-/** As Node has it: `FORCE_COLOR` beats `NO_COLOR`. */
-export const wantsColor = (env: Host["env"], isTerminal: () => boolean): boolean => {
-  const force = env("FORCE_COLOR")
-  if (force !== undefined) return force !== "0" && force !== "false"
-  return !env("NO_COLOR") && env("TERM") !== "dumb" && isTerminal()
-}
 
 const waitsForReader = ({ isBusy, records, settings }: WriteBuffer): boolean =>
   !isBusy && records.count > 0 && settings.maxPending > 0

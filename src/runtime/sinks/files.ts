@@ -1,4 +1,5 @@
 /** Opens the console and file streams of a configuration. Streams on one path get one writer. */
+
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { LogError } from "../../Errors.js"
@@ -6,8 +7,9 @@ import { BoundedMap } from "../../internal/BoundedMap.js"
 import type { FileSettings } from "../../Stream/file.js"
 import type { Disk } from "../file/Disk.js"
 import { ownBackups } from "../file/names.js"
+import type { ConsolePort } from "../host/console.js"
 import { messageOf } from "../host/Reporter.js"
-import { type ConsolePort, openConsole } from "./console.js"
+import { openConsole } from "./console.js"
 import { FileSink, type FileStream, FileWriter, signatureOf } from "./FileWriter.js"
 import type { OpenSinks, Sink, SinkContext } from "./Sink.js"
 
