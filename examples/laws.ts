@@ -4,7 +4,7 @@ import { Laws } from "logwright/laws"
 
 const hideEmails = Transformer.compose(Transformer.redactKeys("email"), Transformer.mask(/([\w.+-]{1,64})@/))
 
-// Each throws, with the smallest record that breaks it, unless it holds for a hundred awkward ones.
+// Each law runs 100 generated records, and throws with the smallest one that fails.
 Laws.transformer(hideEmails)
 Laws.redacts(hideEmails, { key: "email" })
 Laws.redacts(hideEmails, { secret: "kim@example.com" })

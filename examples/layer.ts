@@ -8,7 +8,7 @@ const app = Logger.make("shop").pipe(
   Logger.addStream(Stream.console().pipe(Stream.withFooter()))
 )
 
-// Its type needs no service.
+// Logging adds no requirement to its type.
 const checkout = Effect.gen(function* () {
   yield* Log.info("charging", { card: "4111 1111 1111 1111" })
   yield* Effect.logWarning("Effect's own calls arrive too")

@@ -7,7 +7,7 @@ const base = Logger.make("shop").pipe(
   Logger.addTransformer(Transformer.secrets())
 )
 
-// Each is a new value, and `base` is as it was.
+// Each is a new value, and `base` is unchanged.
 const forPeople = base.pipe(Logger.addStream(Stream.console().pipe(Stream.withFormat(Formatter.pretty()))))
 const forMachines = base.pipe(
   Logger.withLevel("Info"),

@@ -1,4 +1,4 @@
-// Swapping the interpreter in a test. Run it with: npx tsx examples/testing.ts
+// Testing a production logger in memory. Run it with: npx tsx examples/testing.ts
 import assert from "node:assert/strict"
 import { test } from "node:test"
 import { Effect, TestClock, TestContext } from "effect"
@@ -11,7 +11,7 @@ const app = Logger.make("shop").pipe(
   Logger.addStream(Stream.file("logs/shop.log", { rotation: Rotation.byTime("1 day", { timeZone: "UTC" }) }))
 )
 
-test("yesterday's file is set aside, and holds no password", () =>
+test("yesterday's file is rotated, and holds no password", () =>
   Effect.gen(function* () {
     yield* Log.info("login", { password: "hunter2" })
     yield* TestClock.adjust("1 day")
