@@ -1,7 +1,7 @@
 // Draws the ratios as bars, in an SVG that reads on a light page and on a dark one.
 
 const WIDTH = 760
-const LEFT = 270
+const LEFT = 310
 const RIGHT = 60
 const TOP = 44
 const ROW = 28
