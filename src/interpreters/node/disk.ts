@@ -5,7 +5,7 @@ import * as zlib from "node:zlib"
 import { type Disk, hasCode, ignoreErrors, type OpenMode } from "../../runtime/file/Disk.js"
 import { locate } from "./locate.js"
 import { isDead, owner } from "./owner.js"
-import { denoMkdirSync, hasPermissionModel } from "./permissions.js"
+import { canReadPath, denoMkdirSync, hasPermissionModel } from "./permissions.js"
 import { sleep } from "./sleep.js"
 
 const { O_APPEND, O_CREAT, O_DSYNC = 0, O_EXCL, O_NONBLOCK = 0, O_RDONLY, O_TRUNC, O_WRONLY } = fs.constants
@@ -80,6 +80,7 @@ export const nodeDisk: Disk = {
   sync: (fd) => fs.fdatasyncSync(fd),
   setModified: (fd, millis) => fs.futimesSync(fd, millis / 1000, millis / 1000),
   stat: (path) => fs.statSync(path, MAY_BE_MISSING),
+  canRead: canReadPath,
   statOpen: (fd) => fs.fstatSync(fd),
   list: (folder) => fs.readdirSync(folder),
   rename,

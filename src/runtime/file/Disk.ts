@@ -44,6 +44,8 @@ export interface Disk {
   setModified(fd: number, epochMillis: number): void
   /** Follows links. Undefined if there is nothing at the path. */
   stat(path: string): FileInfo | undefined
+  /** False where looking at the path would ask the user for a permission. */
+  canRead?(path: string): boolean
   statOpen(fd: number): FileInfo
   list(folder: string): ReadonlyArray<string>
   /** Fails with EEXIST rather than replace a file. A crash may leave the file under both names. */

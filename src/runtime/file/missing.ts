@@ -6,7 +6,7 @@ export const removerOfMissing = (disk: Disk, { real }: Location): (() => void) =
   const path = `${real.folder}/${real.name}`
   const isMissing = (one: string): boolean => {
     try {
-      return disk.stat(one) === undefined
+      return disk.canRead?.(one) !== false && disk.stat(one) === undefined
     } catch {
       // The open that follows reports why.
       return false
