@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+/** The `logwright` command. */
 import { existsSync, readFileSync } from "node:fs"
 import process from "node:process"
 import { escapeText } from "../../internal/escape.js"
@@ -6,10 +7,9 @@ import { nodeConsole, writeText, writeToStderr } from "../../interpreters/node/c
 import { hasCode } from "../../runtime/file/Disk.js"
 import { wantsColor } from "../../runtime/host/console.js"
 import { messageOf } from "../../runtime/host/Reporter.js"
-import type { DecodeOptions, Entries } from "../reader/Decoder.js"
-import { CAUGHT_UP, fileEntries, streamEntries } from "../reader/entries.js"
+import type { Entries } from "../reader/Decoder.js"
+import { CAUGHT_UP, fileEntries, type StreamOptions, streamEntries } from "../reader/entries.js"
 import type { StartOf } from "../reader/LogFiles.js"
-/** The `logwright` command. */
 import type { Entry } from "../reader/parse.js"
 import { startOfTail } from "../reader/tail.js"
 import { HELP, parseArguments, type Request } from "./arguments.js"
@@ -46,7 +46,7 @@ const print = (text: string): void => {
   }
 }
 
-const standardInput = (options: DecodeOptions): Entries => {
+const standardInput = (options: StreamOptions): Entries => {
   if (!process.stdin.isTTY) {
     process.once("SIGINT", () => {
       process.exitCode = 130
@@ -63,7 +63,7 @@ async function* entriesOf(file: string, request: Request, printer: Printer): Ent
   const isAsciiTest = /^[\0-~]*$/.test([grep, ...where.flatMap(({ path, value }) => [...path, value])].join())
   const decoding = { isAuto: true, isAsciiTest, mayMatch: prefilter(grep, where), mayParse, sources: printer.sources }
   try {
-    if (file === "-") return yield* standardInput(decoding)
+    if (file === "-") return yield* standardInput({ ...decoding, follow })
     if (follow && !existsSync(file)) printError(`Waiting for ${file}`)
     const recent: StartOf = ({ mtimeMs }, isActive) => (!isActive && mtimeMs + MTIME_PRECISION < since ? "skip" : 0)
     const matches = (entry: Entry): boolean => printer.judge(entry) !== undefined

@@ -30,7 +30,7 @@ const keepsItsSize = ({ format, text }: Source): boolean => format === "json" &&
  * random private-use characters, and short so as not to change where a line is wrapped.
  */
 const MARK = String.fromCharCode(...[0, 1, 2].map(() => 0xe000 + Math.floor(Math.random() * 0x1900)))
-const MARKED = new RegExp(`(""|\\\\*"|)${MARK}(-?\\d+)\\1`, "g")
+const MARKED = new RegExp(`(""|(?<!\\\\)\\\\*"|)${MARK}(-?\\d+)\\1`, "g")
 
 const marked = (value: unknown, depth = 0): unknown => {
   if (typeof value === "bigint") return MARK + value

@@ -106,16 +106,27 @@ const errorFields = (error: Error): Fields => ({
   ...error
 })
 
+/** A record's own `status` or `date` is meant by that name, and not its level or time. */
+const isOwnField = ({ path }: Condition, part: Part, roots: ReadonlyArray<unknown>): boolean =>
+  (part === "level" || part === "time") &&
+  path.join(".") !== part &&
+  roots.some((root) => someAt(root, path, 0, () => true))
+
 export const holdsIn = (condition: Condition, roots: ReadonlyArray<unknown>, entry?: Entry): boolean => {
   const part = partOf(condition)
   const isFound =
     roots.some((root) => someAt(root, condition.path, 0, (value) => meets(condition, value))) ||
-    (part !== undefined && entry !== undefined && partMeets(condition, part, entry))
+    (part !== undefined &&
+      entry !== undefined &&
+      partMeets(condition, part, entry) &&
+      !isOwnField(condition, part, roots))
   return isFound !== (condition.operator === "!=")
 }
 
 /** Where a path may start. */
 export const rootsOf = ({ annotations, cause, metadata, msg, spans }: Entry): ReadonlyArray<unknown> => {
   const errors = [msg, ...metadata, cause].filter((item) => item instanceof Error).map(errorFields)
-  return [msg, ...metadata, annotations, { msg, metadata, annotations, cause, spans, err: errors, error: errors }]
+  // LogTape calls the metadata `properties`, and std/log `args`.
+  const parts = { msg, metadata, properties: metadata, args: metadata, annotations, cause, spans }
+  return [msg, ...metadata, annotations, parts, { err: errors, error: errors }]
 }

@@ -1,7 +1,7 @@
 /** Turns the bytes of one file after another into entries. */
 import { messageOf } from "../../runtime/host/Reporter.js"
 import { Assembler, isWholeRecord } from "./formats/Assembler.js"
-import { parseAny, type Source } from "./formats/auto.js"
+import { mayBeRecord, parseAny, type Source, timeOfJson } from "./formats/auto.js"
 import { type Entry, parseRecord, unparsed } from "./parse.js"
 import { Splitter } from "./Splitter.js"
 
@@ -62,9 +62,9 @@ export class Decoder {
     return this.entries.splice(0)
   }
 
-  private parse(text: string, time: number): ReturnType<typeof parseAny> {
+  private parse<A>(read: (text: string, time: number) => A, text: string, time: number): A | undefined {
     try {
-      return this.options.mayParse?.(text) === false ? undefined : parseAny(text, time)
+      return this.options.mayParse?.(text) === false ? undefined : read(text, time)
     } catch {
       // A pattern can run out of stack on a line of many megabytes.
       return undefined
@@ -74,22 +74,22 @@ export class Decoder {
   private take(text: string, outerTime: number | undefined): void {
     const { mayMatch, sources } = this.options
     if (mayMatch?.(text) === false) {
-      this.skipped = text
+      if (mayBeRecord(text)) this.skipped = text
       return
     }
-    const [parsed, format] = this.parse(text, outerTime ?? this.time) ?? []
+    const [parsed, format] = this.parse(parseAny, text, outerTime ?? this.time) ?? []
     let entry = parsed
     const { skipped } = this
     this.skipped = undefined
     if (entry === undefined || entry.missing?.includes("time")) {
-      if (skipped !== undefined) this.time = this.parse(skipped, this.time)?.[0].timestamp ?? this.time
+      if (skipped !== undefined) this.time = this.parse(parseAny, skipped, this.time)?.[0].timestamp ?? this.time
       const missing = entry?.missing?.filter((part) => part !== "time" || outerTime === undefined)
       const { missing: _missing, ...rest } = entry ?? {}
       // It is the entry without `missing`.
       entry &&= { ...(rest as Entry), timestamp: outerTime ?? this.time, ...(missing?.length ? { missing } : {}) }
     }
     if (entry !== undefined && format !== undefined) sources?.set(entry, { text, format })
-    this.add(entry, text, outerTime)
+    this.add(entry, text, (entry === undefined ? this.parse(timeOfJson, text, 0) : undefined) ?? outerTime)
   }
 
   private add(record: Entry | undefined, text: string, outerTime: number | undefined): void {

@@ -9,8 +9,11 @@ import { gunzipped, isGzip } from "./FileReader.js"
 import { LogFiles, type OpenFile, type StartOf } from "./LogFiles.js"
 import type { Entry } from "./parse.js"
 
-export interface FileOptions extends DecodeOptions {
+export interface StreamOptions extends DecodeOptions {
   readonly follow: boolean
+}
+
+export interface FileOptions extends StreamOptions {
   readonly backups: boolean
   readonly startOf?: StartOf | undefined
 }
@@ -27,12 +30,12 @@ const MAX_FAILED_SCANS = 500
 /** Is yielded when all that has been written so far has been read. */
 export const CAUGHT_UP: ReadonlyArray<Entry> = []
 
-/** The chunks, with undefined where the decoder holds a record and no more has come for a moment. */
-async function* withPauses(input: AsyncIterable<Buffer>, decoder: Decoder): AsyncGenerator<Buffer | undefined> {
+/** The chunks, with undefined where a pause is of interest and no more has come for a moment. */
+async function* withPauses(input: AsyncIterable<Buffer>, isWatched: () => boolean): AsyncGenerator<Buffer | undefined> {
   const chunks = input[Symbol.asyncIterator]()
   for (;;) {
     const next = chunks.next()
-    if (decoder.isHolding && (await Promise.race([next, pause(POLL_MILLIS, undefined, { ref: false })])) === undefined)
+    if (isWatched() && (await Promise.race([next, pause(POLL_MILLIS, undefined, { ref: false })])) === undefined)
       yield undefined
     const { done, value } = await next
     if (done) return
@@ -40,7 +43,7 @@ async function* withPauses(input: AsyncIterable<Buffer>, decoder: Decoder): Asyn
   }
 }
 
-export async function* streamEntries(input: AsyncIterable<Buffer>, name: string, options: DecodeOptions): Entries {
+export async function* streamEntries(input: AsyncIterable<Buffer>, name: string, options: StreamOptions): Entries {
   const chunks = input[Symbol.asyncIterator]()
   try {
     const first = await chunks.next()
@@ -50,7 +53,15 @@ export async function* streamEntries(input: AsyncIterable<Buffer>, name: string,
       yield* { [Symbol.asyncIterator]: () => chunks }
     })()
     const decoder = new Decoder(options)
-    yield* decoder.decodeAll(withPauses(isGzip(first.value) ? gunzipped(all) : all, decoder), name)
+    const watched = withPauses(isGzip(first.value) ? gunzipped(all) : all, () => options.follow || decoder.isHolding)
+    let isPaused = false
+    const onRead = (bytes: number): void => {
+      isPaused = bytes === 0
+    }
+    for await (const entries of decoder.decodeAll(watched, name, onRead)) {
+      yield entries
+      if (options.follow && isPaused) yield CAUGHT_UP
+    }
     yield decoder.decode(undefined)
   } finally {
     await chunks.return?.()

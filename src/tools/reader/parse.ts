@@ -102,7 +102,7 @@ const settersFor = (line: Fields): ReadonlyMap<string, Setter> | undefined => {
 }
 
 /** The error in pino's `err`, which calls its name `type`, or in the `error` of a platform's layout. */
-const errorIn = (fields: Fields, key: "err" | "error"): unknown => {
+const errorIn = (fields: Fields, key: "err" | "error", isAuto: boolean): unknown => {
   const value = fields[key]
   if (!isFields(value)) return undefined
   const [nameKey, stackKey] =
@@ -110,18 +110,25 @@ const errorIn = (fields: Fields, key: "err" | "error"): unknown => {
       ? ["type", "stack"]
       : ["kind" in value ? "kind" : "type", "stack_trace" in value ? "stack_trace" : "stack"]
   const { [nameKey]: name, message, [stackKey]: stack, ...own } = value
-  return typeof name === "string" && typeof stack === "string" ? asError({ name, message, stack, ...own }) : undefined
+  if (typeof name !== "string" || typeof stack !== "string") return undefined
+  // An error may have a name of its own beside that of its class.
+  return asError({ name, message, stack, ...own, ...(isAuto && "name" in own && { [nameKey]: name }) })
 }
 
 /** The fields of a flat line are the call's. */
-export const addFlatFields = (entry: MutableEntry, others: Fields, errorKeys: ReadonlyArray<"err" | "error">): void => {
-  const key = errorKeys.find((one) => errorIn(others, one) !== undefined)
+export const addFlatFields = (entry: MutableEntry, others: Fields, isAuto: boolean): void => {
+  const errorKeys = isAuto ? (["err", "error"] as const) : (["err"] as const)
+  const key = errorKeys.find((one) => errorIn(others, one, isAuto) !== undefined)
   if (key === undefined) {
     entry.metadata = [others, ...entry.metadata]
     return
   }
   const { [key]: _error, ...fields } = others
-  entry.metadata = [...(Object.keys(fields).length > 0 ? [fields] : []), errorIn(others, key), ...entry.metadata]
+  entry.metadata = [
+    ...(Object.keys(fields).length > 0 ? [fields] : []),
+    errorIn(others, key, isAuto),
+    ...entry.metadata
+  ]
 }
 
 /** Not `Record.make`: the records that its spread makes are much slower to fill in and print. */
@@ -150,7 +157,7 @@ export const objectOf = (line: string): Fields | undefined => {
 }
 
 /** A field that the format does not have is kept as an annotation. */
-const entryOf = (fields: Fields, known: ReadonlyMap<string, Setter>, previous: number): Entry => {
+const entryOf = (fields: Fields, known: ReadonlyMap<string, Setter>, previous: number): MutableEntry => {
   const entry = blank("", previous)
   let others: Fields | undefined
   for (const key of Object.keys(fields)) {
@@ -158,7 +165,7 @@ const entryOf = (fields: Fields, known: ReadonlyMap<string, Setter>, previous: n
     others ??= {}
     put(others, key, fields[key])
   }
-  if (others !== undefined && known === PINO_FIELDS) addFlatFields(entry, others, ["err"])
+  if (others !== undefined && known === PINO_FIELDS) addFlatFields(entry, others, false)
   else if (others !== undefined) entry.annotations = { ...others, ...entry.annotations }
   return entry
 }
@@ -171,7 +178,7 @@ export const parseRecord = (line: string, previous: number): Entry | undefined =
 }
 
 /** Only a line of our JSON or std/log's, whose fields are not flat. */
-export const parseOwn = (fields: Fields, previous: number): Entry | undefined => {
+export const parseOwn = (fields: Fields, previous: number): MutableEntry | undefined => {
   const known = settersFor(fields)
   const isOwn =
     known === STD_FIELDS || (known === JSON_FIELDS && ("dateTime" in fields || Array.isArray(fields.metadata)))

@@ -200,6 +200,14 @@ it("--tail keeps a text record with its stack, and --follow goes on after it", a
   assert.equal(output, [2998, 2999, 3000].map(record).join(""))
 })
 
+it("--tail with --follow prints the end of what a pipe holds, and then what comes later", async () => {
+  const child = start(["--tail", "1", "--follow"])
+  child.stdin.write(line({ msg: "old" }) + line({ msg: "last" }))
+  assert.match(String(await once(child.stdout, "data")), /^[^\n]*last\n$/)
+  child.stdin.write(line({ msg: "later" }))
+  assert.include(String(await once(child.stdout, "data")), "later")
+})
+
 it("a text record from a pipe is printed without waiting for the next", async () => {
   const child = start([])
   child.stdin.write("1970-01-01T00:00:00.000Z Info     ready\n")

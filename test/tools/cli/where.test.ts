@@ -128,3 +128,48 @@ it("ruling lines out before parsing changes no result, however their values are 
   )
   assert.isAbove(Math.min(matches, ruledOut), 200)
 })
+
+const matches = (args, line) => run(args, [line]).text !== ""
+
+it("a record's own field is meant, and not the level or time that has the same name elsewhere", () => {
+  const line = '{"level":"error","time":"2026-03-05T10:00:00Z","msg":"x","status":"ok","date":"2020-01-01"}'
+  const tests = ["status=error", "date>=2026-01-01", "status!=error", "status=ok", "severity=error"]
+  assert.deepEqual(
+    tests.map((test) => matches(["--where", test], line)),
+    [false, false, true, true, true]
+  )
+})
+
+for (const [test, line] of [
+  ["properties.id=7", '{"@timestamp":"2026-03-05T10:00:00Z","level":"INFO","message":"x","properties":{"id":7}}'],
+  ["args.port=80", '{"level":"INFO","datetime":0,"message":"ready","args":{"port":80}}'],
+  ["err.type=HttpError", '{"level":50,"time":1,"err":{"type":"HttpError","message":"m","stack":"s","name":"Gone"}}']
+]) {
+  it(`--where ${test} finds the path as the line has it`, () =>
+    assert.deepEqual([matches(["--where", test], line), matches(["--where", `${test}0`], line)], [true, false]))
+}
+
+it("a time or level of our JSON is read in every form that another logger's is", () => {
+  const line = '{"dateTime":"2026/03/05 14:30:00","level":"CRIT","msg":"x","metadata":[]}'
+  assert.isTrue(matches(["--since", "2026-01-01", "--level", "error"], line))
+  assert.isFalse(matches(["--since", "2026-04-01"], line))
+})
+
+it("JSON that is no record keeps its time", () => {
+  const line = '{"time":"2026-03-05T10:00:00Z","status":200}'
+  assert.deepEqual(run(["--since", "2026-04-01"], [line]), { text: "", notice: undefined })
+  assert.equal(JSON.parse(run([], [line]).text).dateTime, "2026-03-05T10:00:00.000Z")
+})
+
+it("a stack line has its record's time, though --grep ruled out the lines between them", () => {
+  const lines = ['{"level":50,"time":1772704800000,"msg":"x"}', "Error: boom", "  at needle (f.js:1)"]
+  assert.equal(JSON.parse(run(["--grep", "needle"], lines).text).dateTime, "2026-03-05T10:00:00.000Z")
+})
+
+it("a long line of escapes is read, whole or torn", () => {
+  const torn = `{"time":1772721000000000000,"body":"${'\\"a\\":1,'.repeat(100_000)}`
+  const whole = `{"level":30,"time":1,"id":9007199254740993,"msg":"${"\\\\".repeat(200_000)}a"}`
+  const [first, second] = linesOf(run([], [torn, whole]).text)
+  assert.equal(JSON.parse(first).msg, torn)
+  assert.include(second, '"id":9007199254740993')
+})

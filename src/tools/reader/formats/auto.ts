@@ -4,7 +4,7 @@ import { addFlatFields, blank, type Entry, isFields, type MutableEntry, parseOwn
 import { exactObjectOf } from "./json.js"
 import { pairsOf } from "./logfmt.js"
 import { NAMES, readLevel, readTime } from "./names.js"
-import { parseText } from "./text.js"
+import { parseText, startsTextRecord } from "./text.js"
 
 export interface Source {
   readonly text: string
@@ -58,17 +58,31 @@ const fromFields = (fields: Fields, previous: number): MutableEntry | undefined 
     others ??= {}
     put(others, key, fields[key])
   }
-  if (others !== undefined) addFlatFields(entry, others, ["err", "error"])
+  if (others !== undefined) addFlatFields(entry, others, true)
   return entry
 }
 
 const fromJson = (fields: Fields, previous: number): Entry | undefined => {
   const own = parseOwn(fields, previous)
   if (own === undefined) return fromFields(fields, previous)
-  const time = readTime(fields.dateTime ?? fields.datetime)
-  const missing = lacking(time !== undefined, readLevel(fields.level) !== undefined)
+  const timeKey = "dateTime" in fields ? "dateTime" : "datetime"
+  const time = readTime(fields[timeKey])
+  const level = readLevel(fields.level)
+  // `parseOwn` reads fewer forms, and keeps the others as annotations.
+  if (time !== undefined && own.annotations[timeKey] === fields[timeKey]) own.timestamp = time
+  if (level !== undefined && own.annotations.level === fields.level) own.level = level
+  const missing = lacking(time !== undefined, level !== undefined)
   return missing === undefined ? own : Object.assign(own, { missing })
 }
+
+/** The time of a line of JSON that is no record, such as one of an access log. */
+export const timeOfJson = (text: string): number | undefined => {
+  const fields = exactObjectOf(text)
+  return fields && NAMES.time.map((name) => readTime(fields[name])).find((time) => time !== undefined)
+}
+
+/** By its start alone. */
+export const mayBeRecord = (text: string): boolean => /^\s*\{|^[^\s=]{1,64}=/.test(text) || startsTextRecord(text)
 
 /** `previous` is the time for a record without one. */
 export const parseAny = (text: string, previous: number): readonly [Entry, Source["format"]] | undefined => {

@@ -3,7 +3,8 @@ import type { Fields } from "../../../encode/view.js"
 import { isFields, objectOf, reviveErrors } from "../parse.js"
 
 const MAY_HAVE_LARGE_INTEGER = /[:,[]\s*-?\d{16}/
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g
+/** A string that is cut off matches too, or the search would start again at each of its escaped quotes. */
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g
 const TAG = "\0integer"
 
 /** Longer ones are left to `Number`, as `BigInt` takes quadratic time. */
