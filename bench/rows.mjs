@@ -53,6 +53,5 @@ export const others = [
   ["logwright, unbuffered", PIPED, "logwright", { stdout: true }],
   ["winston", FLAT, "winston"],
   ["LogTape, stream file sink", FLAT, "logtape"],
-  ["logwright, `dedupe()`", FLAT, "logwright", { dedupe: true }],
-  ["logwright, `Formatter.pretty`", FLAT, "logwright", { format: "pretty" }]
+  ["logwright, `dedupe()`", FLAT, "logwright", { dedupe: true }]
 ].map(([label, [workload, job], subject, options]) => ({ label, workload, job: { ...job, subject, options } }))
