@@ -101,12 +101,13 @@ describe("write, rotate, read", () => {
 
 describe("files as they are found", () => {
   it("backups come in order, once each, and other files not at all", async () => {
+    // Written oldest first, as the time of the last write orders the two kinds of backup.
     const path = folderWith({
+      "app.log.10.gz": gzipSync(lines(1)),
+      "app.log.2": lines(2),
       "app.log_2026.03.05.gz": gzipSync(lines(3)),
       "app.log_2026.03.05.1": lines(4),
       "app.log_2026.03.05.1.gz": gzipSync(lines(4)).subarray(0, 20),
-      "app.log.10.gz": gzipSync(lines(1)),
-      "app.log.2": lines(2),
       "app.log.bak": lines("no"),
       "app.log": lines(5)
     })
