@@ -1,10 +1,10 @@
 // Builds dist from the src and package.json of the current folder: declarations by tsc, and code by esbuild.
 // Node takes about a millisecond to load a file, so the code between the public modules is gathered into chunks.
 import { spawnSync } from "node:child_process"
-import { readFileSync, rmSync, writeFileSync } from "node:fs"
-import { posix, resolve } from "node:path"
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
+import { dirname, posix, resolve } from "node:path"
 import { fileURLToPath } from "node:url"
-import { build } from "esbuild"
+import { build, transform } from "esbuild"
 
 rmSync("dist", { recursive: true, force: true })
 const tsc = fileURLToPath(new URL("../node_modules/.bin/tsc", import.meta.url))
@@ -29,15 +29,29 @@ const modules = new Set([
 ])
 
 const common = { outdir: "dist", outbase: "src", format: "esm", target: "es2022", platform: "neutral" }
+
+/**
+ * In a bundle esbuild declares everything with `var`, which V8 has to read again at each use. So what is never assigned
+ * to gets its `const` back. esbuild itself finds the assignments, by warning of them.
+ */
+const withConstants = async (code) => {
+  const except = (assigned) =>
+    code.replace(/^var ([\w$]+) = /gm, (line, name) => (assigned.has(name) ? line : `const ${name} = `))
+  const { warnings } = await transform(except(new Set()), { logLimit: 0, logLevel: "silent" })
+  const assignments = warnings.filter(({ id }) => id === "assign-to-constant")
+  return except(new Set(assignments.map(({ text }) => /"(.+)"/.exec(text)[1])))
+}
+
+const bundle = async (options) => {
+  const { outputFiles } = await build({ ...common, ...options, bundle: true, packages: "external", write: false })
+  for (const { path, text } of outputFiles) {
+    mkdirSync(dirname(path), { recursive: true })
+    writeFileSync(path, await withConstants(text), { mode: text.startsWith("#!") ? 0o755 : 0o644 })
+  }
+}
+
 await build({ ...common, entryPoints: indexes })
-await build({
-  ...common,
-  entryPoints: [...modules],
-  bundle: true,
-  splitting: true,
-  packages: "external",
-  chunkNames: "chunks/[hash]"
-})
+await bundle({ entryPoints: [...modules], splitting: true, chunkNames: "chunks/[hash]" })
 
 // The command is one file of its own, so that it starts quickly.
 const plainData = {
@@ -45,7 +59,7 @@ const plainData = {
   setup: ({ onResolve }) =>
     onResolve({ filter: /seam\/data\.js$/ }, () => ({ path: resolve("src/tools/cli/plainData.ts") }))
 }
-await build({ ...common, entryPoints: commands, bundle: true, packages: "external", plugins: [plainData] })
+await bundle({ entryPoints: commands, plugins: [plainData] })
 
 // Beside the wrong Effect, linking fails before any code runs, so no check of ours could throw. But the error names the
 // file whose import failed. So each entry point first imports a file that has the advice as its name, and whose only
