@@ -1,5 +1,6 @@
 /** Writes values as text on one line, and collects the stacks of their errors for the lines below. */
-import { asciiTable, type JsonWriter } from "../encode/json/JsonWriter.js"
+import { asciiTable } from "../encode/json/ByteWriter.js"
+import type { JsonWriter } from "../encode/json/JsonWriter.js"
 import type { Data, DataObject } from "../encode/record.js"
 import type { Path, Traversal } from "../encode/Traversal.js"
 import { isLiteral, UNREADABLE } from "../encode/view.js"

@@ -92,8 +92,11 @@ class JsonLayout implements Layout {
       this.levelAndKey = this.levels[Level.rank(level)] ?? packText(`"level":${compactJson(String(level))},"msg":`)
       this.level = level
     }
-    writer.packed(this.levelAndKey)
-    if (!traversal.value(msg, 0, traversal.rules.path, "")) writer.literal(null)
+    if (typeof msg === "string") writer.stringAfter(this.levelAndKey, traversal.redactor.rewrite(msg))
+    else {
+      writer.packed(this.levelAndKey)
+      if (!traversal.value(msg, 0, traversal.rules.path, "")) writer.literal(null)
+    }
     if (metadata.length === 0) writer.packed(this.noMetadata)
     else {
       writer.packed(this.keys.metadata)
@@ -127,8 +130,7 @@ class JsonLayout implements Layout {
     const { lastTime, writer } = this
     if (lastTime.write(writer, text)) return
     const mark = writer.at
-    writer.packed(this.keys.dateTime)
-    writer.string(text)
+    writer.stringAfter(this.keys.dateTime, text)
     lastTime.learn(writer, text, mark)
   }
 

@@ -7,6 +7,8 @@ export class Key {
   next: Key | undefined = undefined
   /** `"key":`, once the JSON writer has made it. */
   json: PackedText | undefined = undefined
+  /** `key=`, likewise. */
+  logfmt: PackedText | undefined = undefined
   isWritten = false
   /** Whether a flat layout has to look closer at a field of this name, once it has been asked. */
   isSpecial: boolean | undefined = undefined

@@ -3,13 +3,13 @@ import { Cause, Redacted } from "effect"
 import fc from "fast-check"
 import { Formatter, Level, Record, Transformer } from "logwright"
 import { ByteBuffer } from "../../src/encode/json/ByteBuffer.js"
-import { putNumber, putString } from "../../src/encode/json/scalars.js"
 import { RecordEncoder } from "../../src/encode/RecordEncoder.js"
 import { RuleSet } from "../../src/encode/redaction/RuleSet.js"
+import { compactJson } from "../../src/Formatter/data.js"
 import { mergeSteps, runStages } from "../../src/Transformer/model.js"
 
 const buffer = new ByteBuffer(256 * 1024)
-const { bytes, view } = buffer
+const { bytes } = buffer
 const textUpTo = (end, start = 0) =>
   new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes.subarray(start, end))
 // By JSON.stringify, which the product does not use for this.
@@ -81,7 +81,7 @@ const record = fc
 describe("the one pass equals a redacted copy that is then formatted", () => {
   it("for strings", () =>
     fc.assert(
-      fc.property(anyText, (text) => textUpTo(putString(bytes, view, 0, text)) === plainJson(text)),
+      fc.property(anyText, (text) => compactJson(text) === plainJson(text)),
       { numRuns: 2000 }
     ))
 
@@ -90,7 +90,7 @@ describe("the one pass equals a redacted copy that is then formatted", () => {
     fc.assert(
       fc.property(ascii, fc.oneof(fc.constant(""), anyText), fc.constantFrom(0, 0, 0, 16_200), (start, end, more) => {
         const text = `${start}${"x".repeat(more)}${end}`
-        return textUpTo(putString(bytes, view, 0, text)) === plainJson(text)
+        return compactJson(text) === plainJson(text)
       }),
       { numRuns: 1000 }
     )
@@ -105,10 +105,26 @@ describe("the one pass equals a redacted copy that is then formatted", () => {
 
   it("for numbers", () =>
     fc.assert(
-      fc.property(number, (n) => textUpTo(putNumber(bytes, 0, n)) === plainJson(n)),
+      fc.property(number, (n) => compactJson(n) === plainJson(n)),
       {
         numRuns: 10_000,
-        examples: [[-0], [2 ** 31 - 1], [2 ** 31], [1e9], [0.001], [0.0004], [1999999.999], [0.1 + 0.2], [10.05]]
+        examples: [
+          [-0],
+          [2 ** 31 - 1],
+          [2 ** 31],
+          [1e9],
+          [0.001],
+          [0.0004],
+          [1999999.999],
+          [0.1 + 0.2],
+          [10.05],
+          [1.7e12],
+          [1e15 - 1],
+          [1e15],
+          [3e9 + 1],
+          [1e9 + 0.5],
+          [999_999_999_999]
+        ]
       }
     ))
 

@@ -66,7 +66,7 @@ export class FlatFields {
     const { traversal } = this
     const hidden = traversal.redactor.hidingOfCall(msg, metadata)
     this.count = this.sources = 0
-    this.callCount = Infinity
+    this.callCount = UNLIMITED
     this.err = this.rest = undefined
     this.hasSpecial = false
     let first = 0
@@ -168,10 +168,18 @@ export class FlatFields {
 
   /** The printed copy of a field's value. */
   printed(i: number): Data | undefined {
-    const { traversal } = this
+    const value = this.values[i]
     const owner = this.owners[i]
     // Without an owner it has been copied.
-    if (owner === undefined) return this.values[i] as Data | undefined
+    if (owner === undefined) return value as Data | undefined
+    const { rules } = this.traversal
+    if (typeof value === "string" && rules.find === undefined) return value
+    if (typeof value === "boolean" || (typeof value === "number" && Math.abs(value) < rules.numberFloor)) return value
+    return this.print(i, owner)
+  }
+
+  private print(i: number, owner: object): Data | undefined {
+    const { traversal } = this
     traversal.enter(owner)
     const copy = traversal.copy(this.values[i], i < this.callCount ? 1 : 0, this.paths[i], this.keys[i].text)
     traversal.enter(undefined)
@@ -183,30 +191,43 @@ export class FlatFields {
   /** Gives the fields of this range to the traversal's writer, as members of the object that it has open. */
   write(from: number, to: number): void {
     const { keys, owners, traversal, values } = this
-    const { writer } = traversal
+    const { redactor, rules, writer } = traversal
     for (let i = from; i < to; i++) {
       const value = values[i]
-      if (typeof value === "string") {
-        writer.stringMember(keys[i], owners[i] === undefined ? value : traversal.redactor.rewrite(value))
-        continue
-      }
-      const mark = writer.mark()
-      writer.key(keys[i])
-      if (value === undefined) writer.rewind(mark)
-      // Without an owner it has been copied.
-      else if (owners[i] === undefined) writer.data(value as Data, keys[i].text)
-      else {
-        if (typeof value === "object") traversal.enter(owners[i])
-        if (!traversal.value(value, i < this.callCount ? 1 : 0, this.paths[i], keys[i].text)) writer.rewind(mark)
-      }
+      if (typeof value === "string")
+        writer.stringMember(keys[i], owners[i] === undefined ? value : redactor.rewrite(value))
+      else if (typeof value === "number" && Math.abs(value) < rules.numberFloor) writer.numberMember(keys[i], value)
+      else if (typeof value === "boolean") {
+        writer.key(keys[i])
+        writer.literal(value)
+      } else if (value !== undefined) this.writeOther(i, value)
     }
-    traversal.enter(undefined)
+  }
+
+  private writeOther(i: number, value: unknown): void {
+    const { traversal } = this
+    const { writer } = traversal
+    const key = this.keys[i]
+    const owner = this.owners[i]
+    const mark = writer.mark()
+    writer.key(key)
+    // Without an owner it has been copied.
+    if (owner === undefined) writer.data(value as Data, key.text)
+    else {
+      traversal.enter(owner)
+      if (!traversal.value(value, i < this.callCount ? 1 : 0, this.paths[i], key.text)) writer.rewind(mark)
+      traversal.enter(undefined)
+    }
   }
 
   /** Whether the record is a message and fields that can all keep their names. `clashes` judges the special ones. */
   isSimple(clashes: (name: string, value: Data) => boolean): boolean {
-    const { count, keys } = this
     if (this.err !== undefined || this.rest !== undefined || this.cause !== undefined) return false
+    return (this.sources <= 1 && !this.hasSpecial) || this.keepsNames(clashes)
+  }
+
+  private keepsNames(clashes: (name: string, value: Data) => boolean): boolean {
+    const { count, keys } = this
     if (this.sources > 1) {
       if (count > MAX_COMPARED) return false
       for (let i = 1; i < count; i++) for (let j = 0; j < i; j++) if (keys[i].text === keys[j].text) return false

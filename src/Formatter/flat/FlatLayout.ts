@@ -1,40 +1,29 @@
 /** Writes a record as one JSON object with flat fields. Each such format is a table of slots. */
 import type { JsonWriter } from "../../encode/json/JsonWriter.js"
-import { type PackedText, packText } from "../../encode/json/packedText.js"
 import { RecentlyRepeated, Repeated } from "../../encode/json/Repeated.js"
 import type { CompileLayout, Layout } from "../../encode/RecordEncoder.js"
 import { type Data, type DataObject, isTraceId } from "../../encode/record.js"
 import type { Traversal } from "../../encode/Traversal.js"
-import type { Level } from "../../Level.js"
 import type { LogRecord } from "../../Record.js"
-import { compactJson, type Field, isErrorData, uniqueNames } from "../data.js"
+import { type Field, isErrorData, uniqueNames } from "../data.js"
 import { FlatFields } from "./FlatFields.js"
-
-/** A Map keeps keys that look like numbers in their places. Undefined leaves the slot out. */
-export type Shown = Data | ReadonlyMap<string, Data> | undefined
-
-interface Parts {
-  readonly time: number
-  readonly level: Level
-  /** Unless it is `"default"`. */
-  readonly logger: string
-  readonly msg: Data
-  readonly error: DataObject
-  /** The metadata items that are neither fields nor the error. */
-  readonly rest: ReadonlyArray<Data>
-  readonly cause: Data
-  readonly spans: Data
-  readonly traceId: Data
-  readonly spanId: Data
-}
-
-const PARTS = ["time", "level", "logger", "msg", "error", "rest", "cause", "spans", "traceId", "spanId"] as const
-const [TIME, LEVEL, LOGGER, MSG, ERROR, REST, CAUSE, SPANS, TRACE_ID, SPAN_ID] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]
-
-/** A key of the line, and the part of the record that it shows where the record has that. */
-export type Slot = {
-  [P in keyof Parts]: readonly [name: string, part: P, show?: (value: Parts[P]) => Shown]
-}[keyof Parts]
+import {
+  CAUSE,
+  ERROR,
+  hasPart,
+  LOGGER,
+  MSG,
+  Plans,
+  REST,
+  type Shown,
+  type Slot,
+  SPAN_ID,
+  SPANS,
+  type Step,
+  type Steps,
+  TIME,
+  TRACE_ID
+} from "./plans.js"
 
 export interface FlatFormat {
   /** In order. The annotations and the call's fields stand between the two. */
@@ -53,31 +42,13 @@ export interface FlatFormat {
   readonly inPlace?: readonly [name: string, show: (error: DataObject) => Shown]
 }
 
-interface CompiledSlot {
-  readonly name: string
-  readonly key: PackedText
-  readonly part: number
-  readonly show: ((value: Data) => Shown) | undefined
-  /** Of a part that mostly stays the same from line to line. */
-  readonly last: Repeated | undefined
-}
-
-const compileSlot = ([name, part, show]: Slot): CompiledSlot => ({
-  name,
-  key: packText(`${compactJson(name)}:`),
-  part: PARTS.indexOf(part),
-  // It is given nothing but its own part.
-  show: show as CompiledSlot["show"],
-  last: PARTS.indexOf(part) < MSG ? new Repeated() : undefined
-})
-
 class FlatLayout implements Layout {
-  private readonly head: ReadonlyArray<CompiledSlot>
-  private readonly tail: ReadonlyArray<CompiledSlot>
-  private readonly slots: ReadonlyMap<string, CompiledSlot>
+  private readonly plans: Plans
+  private readonly slots: ReadonlyMap<string, Slot>
   private readonly fields: FlatFields
-  /** Of the record at hand, in the order of `PARTS`. */
-  private readonly parts: Array<Data | undefined> = PARTS.map(() => undefined)
+  /** The set of parts that the record at hand has, and by index their values. */
+  private present = 0
+  private readonly parts: Array<Data> = Array.from({ length: TIME }, () => null)
   private readonly annotations = new RecentlyRepeated(() => new Repeated())
 
   constructor(
@@ -85,9 +56,8 @@ class FlatLayout implements Layout {
     private readonly traversal: Traversal,
     private readonly format: FlatFormat
   ) {
-    this.head = format.head.map(compileSlot)
-    this.tail = format.tail.map(compileSlot)
-    this.slots = new Map([...this.head, ...this.tail].map((slot) => [slot.name, slot]))
+    this.plans = new Plans(format.head, format.tail)
+    this.slots = new Map([...format.head, ...format.tail].map((slot) => [slot[0], slot]))
     const isSpecial = (name: string): boolean =>
       this.slots.has(name) || format.isReserved(name) || Boolean(format.errorFields?.includes(name))
     this.fields = new FlatFields(traversal, { isSpecial, skipsEmptyMessage: true })
@@ -95,51 +65,59 @@ class FlatLayout implements Layout {
 
   private readonly isTaken = (name: string, value: Data): boolean => {
     const slot = this.slots.get(name)
-    return (slot !== undefined && this.parts[slot.part] !== undefined) || this.format.isReserved(name, value)
+    return (slot !== undefined && hasPart(this.present, slot)) || this.format.isReserved(name, value)
   }
 
   private readonly clashes = (name: string, value: Data): boolean => this.isTaken(name, value) || isErrorData(value)
 
+  private setPart(part: number, value: Data | undefined): void {
+    if (value === undefined) return
+    this.parts[part] = value
+    this.present |= 1 << part
+  }
+
   private id(id: unknown): Data | undefined {
-    return id === undefined || isTraceId(id) ? id : this.traversal.copy(id, 0, undefined, "")
+    return isTraceId(id) ? id : this.traversal.copy(id, 0, undefined, "")
   }
 
   write(record: LogRecord): void {
-    const { fields, parts, traversal, writer } = this
+    const { fields, traversal, writer } = this
+    const { logger, spanId, spans, traceId } = record
     fields.collect(record)
-    parts[TIME] = record.timestamp
-    parts[LEVEL] = record.level
-    parts[LOGGER] = record.logger === "default" ? undefined : traversal.redactor.rewrite(record.logger)
-    parts[MSG] = fields.msg === undefined && this.format.needsMessage ? "" : fields.msg
-    parts[ERROR] = parts[REST] = parts[CAUSE] = undefined
-    parts[SPANS] = record.spans === undefined ? undefined : traversal.copy(record.spans, 0, undefined, "")
-    parts[TRACE_ID] = this.id(record.traceId)
-    parts[SPAN_ID] = this.id(record.spanId)
+    this.present = 0
+    this.setPart(MSG, fields.msg === undefined && this.format.needsMessage ? "" : fields.msg)
+    if (logger !== "default") this.setPart(LOGGER, traversal.redactor.rewrite(logger))
+    if (spans !== undefined) this.setPart(SPANS, traversal.copy(spans, 0, undefined, ""))
+    if (traceId !== undefined) this.setPart(TRACE_ID, this.id(traceId))
+    if (spanId !== undefined) this.setPart(SPAN_ID, this.id(spanId))
     const named = fields.isSimple(this.clashes) ? undefined : this.named()
+    const { head, tail } = this.plans.get(record.level, this.present)
     const opened = writer.openObject()
-    this.writeSlots(this.head)
+    this.writeSteps(head, record)
     if (named !== undefined) for (const field of named) this.writeField(field)
     else {
       if (fields.count > fields.callCount) this.writeAnnotations(record)
       fields.write(0, fields.callCount)
     }
-    this.writeSlots(this.tail)
+    if (tail.steps.length > 0 || tail.constant.length > 0) this.writeSteps(tail, record)
     writer.close(opened)
     writer.at--
     fields.clear()
+    if (named !== undefined) this.parts.fill(null)
   }
 
   /** Fills the parts that a simple record lacks, and gives each field a name of its own. */
   private named(): ReadonlyArray<Field> {
-    const { format, parts } = this
+    const { format } = this
     const holdsError = ([name, value]: Field): boolean =>
       isErrorData(value) && Boolean(format.errorFields?.includes(name))
     const { cause, err, fields, msg, rest } = this.fields.flatten(format.errorFields && holdsError)
     const promoted = err === undefined ? fields.findLast(holdsError) : undefined
-    parts[ERROR] = err ?? promoted?.[1]
-    if (msg === undefined && format.needsMessage && isErrorData(parts[ERROR])) parts[MSG] = parts[ERROR].message ?? ""
-    parts[REST] = rest
-    parts[CAUSE] = cause
+    const error = err ?? promoted?.[1]
+    if (msg === undefined && format.needsMessage && isErrorData(error)) this.setPart(MSG, error.message ?? "")
+    this.setPart(ERROR, error)
+    this.setPart(REST, rest)
+    this.setPart(CAUSE, cause)
     return uniqueNames(promoted === undefined ? fields : fields.filter((field) => field !== promoted), this.isTaken)
   }
 
@@ -158,19 +136,29 @@ class FlatLayout implements Layout {
     known.learn(writer, annotations, mark)
   }
 
-  private writeSlots(slots: ReadonlyArray<CompiledSlot>): void {
+  private writeSteps({ constant, steps }: Steps, record: LogRecord): void {
     const { parts, writer } = this
-    for (let i = 0; i < slots.length; i++) {
-      const { key, last, part, show } = slots[i]
-      const value = parts[part]
-      const shown = value === undefined || show === undefined ? value : show(value)
-      if (shown === undefined || last?.write(writer, shown)) continue
-      const mark = writer.at
-      writer.packed(key)
-      if (typeof shown === "string") writer.string(shown)
-      else this.writeShown(shown)
-      last?.learn(writer, shown, mark)
+    for (let i = 0; i < steps.length; i++) {
+      const step = steps[i]
+      const { last, part, show } = step
+      if (part === TIME) {
+        const shown = show === undefined ? record.timestamp : show(record.timestamp)
+        if (last.write(writer, shown)) continue
+        const mark = writer.at
+        this.writeStep(step, shown)
+        last.learn(writer, shown, mark)
+      } else {
+        const shown = show === undefined ? parts[part] : show(parts[part])
+        if (typeof shown === "string") writer.stringAfter(step.prefix, shown)
+        else this.writeStep(step, shown)
+      }
     }
+    if (constant.length > 0) writer.packed(constant)
+  }
+
+  private writeStep({ constant, prefix }: Step, shown: Shown): void {
+    this.writer.packed(shown === undefined ? constant : prefix)
+    if (shown !== undefined) this.writeShown(shown)
   }
 
   private writeShown(shown: Exclude<Shown, undefined>): void {

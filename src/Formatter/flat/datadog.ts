@@ -4,7 +4,7 @@ import { isoTime } from "../../internal/isoTime.js"
 import * as Options from "../../internal/options.js"
 import { asText, isDataObject } from "../data.js"
 import { type Formatter, fromLayout, LIMIT_KEYS, type LimitOptions } from "../model.js"
-import type { Shown } from "./FlatLayout.js"
+import type { Shown } from "./plans.js"
 import { errorWith, isInside, levelNames, platformLayout } from "./platformLayout.js"
 
 /** Datadog's preprocessing of JSON logs takes the date, the status, the message or the trace from these too. */

@@ -4,7 +4,7 @@ import { isoTime } from "../../internal/isoTime.js"
 import * as Options from "../../internal/options.js"
 import { asText } from "../data.js"
 import { type Formatter, fromLayout, LIMIT_KEYS, type LimitOptions } from "../model.js"
-import type { Shown } from "./FlatLayout.js"
+import type { Shown } from "./plans.js"
 import { errorWith, levelNames, platformLayout } from "./platformLayout.js"
 
 const ECS_VERSION = "8.10.0"

@@ -1,5 +1,8 @@
-import { asciiTable, type JsonWriter } from "../../encode/json/JsonWriter.js"
+import { asciiTable } from "../../encode/json/ByteWriter.js"
+import type { JsonWriter } from "../../encode/json/JsonWriter.js"
+import { NO_TEXT, type PackedText, packText } from "../../encode/json/packedText.js"
 import { Repeated } from "../../encode/json/Repeated.js"
+import type { Key } from "../../encode/Key.js"
 import type { Layout } from "../../encode/RecordEncoder.js"
 import type { Data } from "../../encode/record.js"
 import { isTraceId } from "../../encode/record.js"
@@ -30,6 +33,7 @@ const BARE_ASCII = /* @__PURE__ */ asciiTable(/[^\s="\\\p{Cc}]/u)
 /** The first characters of what may read as another type. */
 const MAY_BE_TYPED = /* @__PURE__ */ asciiTable(/[tfn\d-]/)
 const SPACE = 0x20
+const MSG = /* @__PURE__ */ packText("msg=")
 
 const isHeadKey = (name: string): boolean => /^(?:time|level|msg|logger)$/.test(name)
 const isSpecial = (name: string): boolean =>
@@ -68,7 +72,7 @@ class LogfmtLayout implements Layout {
     fields.collect(record)
     if (!lastTime.write(writer, time)) lastTime.learn(writer, time, this.pair("time", time))
     if (!lastLevel.write(writer, level)) lastLevel.learn(writer, level, this.pair("level", String(level).toLowerCase()))
-    this.pair("msg", fields.msg === undefined ? "" : fields.msg)
+    this.value(MSG, fields.msg === undefined ? "" : fields.msg)
     if (logger !== "default") this.pair("logger", traversal.redactor.rewrite(logger))
     const mark = writer.at
     if (record.spans !== undefined || !fields.isSimple(always) || !this.writeSimple(record)) {
@@ -82,12 +86,13 @@ class LogfmtLayout implements Layout {
   /** False at a value that is an object, whose dotted keys might clash with others. */
   private writeSimple({ spanId, traceId }: LogRecord): boolean {
     const { callCount, count, keys } = this.fields
-    for (let n = 0; n < count; n++) {
-      const i = (n + callCount) % count
+    for (let n = 0, i = callCount; n < count; n++, i++) {
+      if (i === count) i = 0
       const value = this.fields.printed(i)
-      if (isDataObject(value)) return false
-      if (value !== undefined) this.pair(keys[i].text, value)
+      if (typeof value === "object" && isDataObject(value)) return false
+      if (value !== undefined) this.value(keys[i].logfmt ?? this.newKey(keys[i]), value)
     }
+    if (traceId === undefined && spanId === undefined) return true
     if (isTraceId(traceId)) this.pair("traceId", traceId)
     if (isTraceId(spanId)) this.pair("spanId", spanId)
     return (traceId === undefined || isTraceId(traceId)) && (spanId === undefined || isTraceId(spanId))
@@ -103,17 +108,42 @@ class LogfmtLayout implements Layout {
     for (const [key, value] of uniqueNames([...spread(fields), ...tail], isHeadKey)) this.pair(key, value)
   }
 
-  /** Returns where the pair starts. */
-  private pair(key: string, value: Data): number {
+  /** Writes the key, so that nothing of it is left for the caller to write. */
+  private newKey(key: Key): PackedText {
+    const mark = this.label(key.text)
+    // Keys that are data, such as ids, never come again.
+    if (key.isWritten) key.logfmt = this.writer.packSince(mark)
+    key.isWritten = true
+    return NO_TEXT
+  }
+
+  /** Returns where the label starts. */
+  private label(key: string): number {
     const { writer } = this
     const start = writer.at
     writer.raw(key)
     writer.byte(0x3d)
-    if (typeof value !== "string") writer.data(typeof value === "object" && value !== null ? innerJson(value) : value)
-    else if (this.writeBare(value)) writer.byte(SPACE)
-    else writer.string(value)
-    writer.bytes[writer.at - 1] = SPACE
     return start
+  }
+
+  /** Returns where the pair starts. */
+  private pair(key: string, value: Data): number {
+    const start = this.label(key)
+    this.value(NO_TEXT, value)
+    return start
+  }
+
+  private value(label: PackedText, value: Data): void {
+    const { writer } = this
+    if (typeof value === "number") writer.numberAfter(label, value)
+    else {
+      writer.packed(label)
+      if (typeof value === "object" && value !== null) writer.string(innerJson(value))
+      else if (typeof value !== "string") writer.literal(value)
+      else if (this.writeBare(value)) writer.at++
+      else writer.string(value)
+    }
+    writer.bytes[writer.at - 1] = SPACE
   }
 
   private writeBare(text: string): boolean {

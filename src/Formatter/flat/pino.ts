@@ -4,7 +4,8 @@ import * as Options from "../../internal/options.js"
 import type { Level } from "../../Level.js"
 import { present, uniqueNames } from "../data.js"
 import { type Formatter, fromLayout, LIMIT_KEYS, type LimitOptions } from "../model.js"
-import { type FlatFormat, flatLayout, type Shown } from "./FlatLayout.js"
+import { type FlatFormat, flatLayout } from "./FlatLayout.js"
+import type { Shown } from "./plans.js"
 
 const NUMBERS: { readonly [L in Level]: number } = { Trace: 10, Debug: 20, Info: 30, Warn: 40, Error: 50, Critical: 60 }
 

@@ -4,7 +4,8 @@ import type { CompileLayout } from "../../encode/RecordEncoder.js"
 import type { Data, DataObject } from "../../encode/record.js"
 import { all, type Level } from "../../Level.js"
 import { type Field, present, uniqueNames } from "../data.js"
-import { flatLayout, type Shown, type Slot } from "./FlatLayout.js"
+import { flatLayout } from "./FlatLayout.js"
+import type { Shown, Slot } from "./plans.js"
 
 export interface PlatformFormat {
   readonly head: ReadonlyArray<Slot>
@@ -27,8 +28,8 @@ export const OTHER_PARTS: ReadonlyArray<Slot> = [
 export const isInside = (name: string, parent: string): boolean =>
   name[parent.length] === "." && name.startsWith(parent)
 
-/** Calls `name` once for each level, and not for each record. */
-export const levelNames = (name: (level: Level) => string | number): ((level: Level) => Shown) => {
+/** Calls `name` once for each level, when the formatter is built. A level that is none has no name. */
+export const levelNames = (name: (level: Level) => string | number): ((level: Level) => Data | undefined) => {
   const names = new Map(all.map((level) => [level, name(level)]))
   return (level) => names.get(level)
 }

@@ -26,7 +26,4 @@ const utf8 = /* @__PURE__ */ new TextEncoder()
 
 export const packText = (text: string): PackedText => packBytes(utf8.encode(text))
 
-export const putPacked = (view: DataView, at: number, { doubles, length }: PackedText): number => {
-  for (let i = 0; i < doubles.length; i++) view.setFloat64(at + i * 8, doubles[i], true)
-  return at + length
-}
+export const NO_TEXT: PackedText = /* @__PURE__ */ packText("")

@@ -40,7 +40,10 @@ export class Redactor {
   /** The text after the text rules. */
   rewrite(text: string): string {
     const { find } = this
-    if (find === undefined) return text
+    return find === undefined ? text : this.search(text, find)
+  }
+
+  private search(text: string, find: NonNullable<RuleSet["find"]>): string {
     if (this.history !== undefined || text.length >= LONG_TEXT) return this.rewriteWith(text, find)
     const edits = find(text)
     return edits === undefined || isMarker(text) ? text : applyEdits(text, edits)
@@ -77,6 +80,10 @@ export class Redactor {
   }
 
   hidingOfCall(msg: unknown, items: ReadonlyArray<unknown>): ReadonlyArray<string | undefined> | undefined {
+    return this.rules.readsCalls ? this.searchCall(msg, items) : undefined
+  }
+
+  private searchCall(msg: unknown, items: ReadonlyArray<unknown>): ReadonlyArray<string | undefined> | undefined {
     const { history, rules } = this
     if (history === undefined) return rules.hidingOfCall(msg, items)
     const original = (value: unknown): unknown => (typeof value === "string" && history.originalsOf(value)[0]) || value

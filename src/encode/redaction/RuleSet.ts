@@ -32,6 +32,8 @@ export class RuleSet {
   readonly itemRules: ReadonlyArray<Rules>
   /** Stands before the first key of a record. */
   readonly firstKey = new Key("")
+  /** Whether `hidingOfCall` can hide anything. */
+  readonly readsCalls: boolean
   private readonly callRules: ReadonlyArray<Rules>
   private readonly findInBytes: Find | undefined
   private readonly keys = new Map<string, Key>()
@@ -46,6 +48,7 @@ export class RuleSet {
     this.encodeBytes = all.find((rules) => rules.bytes)?.bytes
     this.itemRules = all.filter((rules) => rules.item).reverse()
     this.callRules = all.filter((rules) => rules.call)
+    this.readsCalls = this.callRules.length > 0
   }
 
   /** Records repeat their shapes, so the key that followed `previous` last time mostly saves the look-up. */
