@@ -3,7 +3,7 @@
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { NO_ANNOTATIONS } from "../../encode/annotations.js"
-import type { Call, Calls, Logged } from "../../Handle.js"
+import type { Call, Calls, Handle, Logged } from "../../Handle.js"
 import { callSites, captureSite } from "../../internal/callSite.js"
 import { checkMinimum, levelOf } from "../../internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "../../internal/limiter.js"
@@ -92,15 +92,36 @@ const makeCalls = (
   return calls
 }
 
+/** The methods that a child shares with its parent, since they do not depend on the annotations. */
+type Controls = Pick<Handle, "withContext" | "setLevel" | "setEnabled" | "reconfigure" | "flush" | "close" | "stats">
+
+const makeControls = (runtime: LogRuntime, name: string | undefined, bound: CallContext | undefined): Controls => ({
+  withContext: (annotations, fn) => runtime.calls.ambient.run(annotations, fn, bound),
+  setLevel: (level, target = name) =>
+    runtime.routes.setLevel(
+      Options.optional(target, (text) => Options.nonEmpty("setLevel name", text)),
+      checkMinimum("setLevel", level)
+    ),
+  setEnabled: (enabled) => runtime.routes.setEnabled(name, Options.boolean("setEnabled", enabled)),
+  reconfigure: (loggers) =>
+    new Promise((resolve, reject) => {
+      // The type of `loggers` has no needs.
+      const configure = runtime.configure(checkLoggers("reconfigure", loggers)) as Effect.Effect<void, unknown>
+      runtime.host.fork(configure, (exit) => (exit._tag === "Success" ? resolve() : reject(Cause.squash(exit.cause))))
+    }),
+  flush: () => Effect.runPromise(runtime.flush()),
+  close: () => Effect.runPromise(runtime.close()),
+  stats: () => runtime.stats()
+})
+
 /** `bound` is the context of a captured handle. */
 export const makeHandle = (
   runtime: LogRuntime,
   caller = new Caller(runtime.routes, undefined, NO_ANNOTATIONS),
-  bound?: CallContext
+  bound?: CallContext,
+  controls = makeControls(runtime, caller.name, bound)
 ): HandleWithInternals => {
-  const { name, own } = caller
   const calls = makeCalls(runtime, caller, NO_LIMITERS, bound)
-  const close = (): Promise<void> => Effect.runPromise(runtime.close())
   // Spelt out, as a spread would make every child several times slower.
   const handle: HandleWithInternals = {
     trace: calls.trace,
@@ -113,9 +134,10 @@ export const makeHandle = (
     when: calls.when,
     every: calls.every,
     atMostEvery: calls.atMostEvery,
-    child: (annotations) => makeHandle(runtime, caller.child(annotations), bound),
-    named: (next) => makeHandle(runtime, new Caller(runtime.routes, Options.nonEmpty("named", next), own), bound),
-    withContext: (annotations, fn) => runtime.calls.ambient.run(annotations, fn, bound),
+    child: (annotations) => makeHandle(runtime, caller.child(annotations), bound, controls),
+    named: (next) =>
+      makeHandle(runtime, new Caller(runtime.routes, Options.nonEmpty("named", next), caller.own), bound),
+    withContext: controls.withContext,
     capture: () => makeHandle(runtime, caller, captured(caller, runtime.calls.ambient.current(bound))),
     layer: freshLayer(() => runOnHandle(runtime, caller, bound, handle)),
     isEnabled: (level) => rankOf(level) >= thresholdIn(bound, caller.current().threshold),
@@ -126,22 +148,13 @@ export const makeHandle = (
       const context = bound && runtime.calls.ambient.current(bound)
       runtime.calls.call(caller, NO_LIMITERS, measure.rank, measure.msg, measure.metadata, context)
     },
-    setLevel: (level, target = name) =>
-      runtime.routes.setLevel(
-        Options.optional(target, (text) => Options.nonEmpty("setLevel name", text)),
-        checkMinimum("setLevel", level)
-      ),
-    setEnabled: (enabled) => runtime.routes.setEnabled(name, Options.boolean("setEnabled", enabled)),
-    reconfigure: (loggers) =>
-      new Promise((resolve, reject) => {
-        // The type of `loggers` has no needs.
-        const configure = runtime.configure(checkLoggers("reconfigure", loggers)) as Effect.Effect<void, unknown>
-        runtime.host.fork(configure, (exit) => (exit._tag === "Success" ? resolve() : reject(Cause.squash(exit.cause))))
-      }),
-    flush: () => Effect.runPromise(runtime.flush()),
-    close,
-    stats: () => runtime.stats(),
-    [asyncDispose]: close,
+    setLevel: controls.setLevel,
+    setEnabled: controls.setEnabled,
+    reconfigure: controls.reconfigure,
+    flush: controls.flush,
+    close: controls.close,
+    stats: controls.stats,
+    [asyncDispose]: controls.close,
     [INTERNALS]: { runtime, caller, bound }
   }
   return handle
