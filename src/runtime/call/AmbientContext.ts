@@ -35,6 +35,10 @@ export class AmbientContext {
 
   /** That of the running code. A captured handle passes what it is `bound` to, and sees only what was added to that. */
   current(bound?: CallContext): CallContext | undefined {
+    return this.store === undefined && stores.common === undefined ? bound : this.stored(bound)
+  }
+
+  private stored(bound: CallContext | undefined): CallContext | undefined {
     const own = this.store?.getStore()
     if (bound !== undefined) return own?.bound === bound ? own.context : bound
     const entry = own ?? commonEntry()

@@ -74,7 +74,7 @@ export class Dispatcher {
   ): unknown {
     const route = caller.current()
     const { logger } = route
-    const threshold = thresholdIn(given, route.threshold)
+    const threshold = given === undefined ? route.threshold : thresholdIn(given, route.threshold)
     if (rank < threshold && (threshold === OFF || !given?.recorder?.wants(rank) || rank < given.minimum)) {
       return unevaluated(msg)
     }
@@ -107,7 +107,8 @@ export class Dispatcher {
         annotations: caller.annotations(context.annotations)
       }
       if (site !== undefined && logger.value.hasCallSite) record = withSite(record, site)
-      complete(record, cause, context.logSpans, spanOf(logger, context))
+      if (cause !== undefined || context !== NO_CONTEXT || logger.value.traceContext !== undefined)
+        complete(record, cause, context.logSpans, spanOf(logger, context))
       if (rank < threshold) recorder?.keep(record, rank, (kept) => this.deliver(caller, kept))
       else {
         if (rank >= ERROR) recorder?.dump()
@@ -138,17 +139,20 @@ export class Dispatcher {
 
   private enter(logger: RunningLogger): boolean {
     if (this.depth === 0 && !this.isClosed) this.deepCalls = 0
-    else if (this.isClosed || this.depth >= MAX_DEPTH || (this.depth > 1 && this.deepCalls++ >= MAX_DEEP_CALLS)) {
-      // The report may lead to yet another call.
-      this.depth++
-      try {
-        logger.refuse(this.isClosed ? "the logger is closed" : "log calls are nested too deeply")
-      } finally {
-        this.depth--
-      }
-      return false
-    }
+    else if (this.refuses(logger)) return false
     this.depth++
+    return true
+  }
+
+  private refuses(logger: RunningLogger): boolean {
+    if (!this.isClosed && this.depth < MAX_DEPTH && (this.depth <= 1 || this.deepCalls++ < MAX_DEEP_CALLS)) return false
+    // The report may lead to yet another call.
+    this.depth++
+    try {
+      logger.refuse(this.isClosed ? "the logger is closed" : "log calls are nested too deeply")
+    } finally {
+      this.depth--
+    }
     return true
   }
 

@@ -94,16 +94,22 @@ export class Caller {
   }
 
   current(): Route {
-    if (this.route.threshold === STALE) {
-      this.route = this.routes.get(this.name, this.rank)
-      this.bound = undefined
-      this.lastContext = NO_ANNOTATIONS
-    }
+    return this.route.threshold === STALE ? this.renew() : this.route
+  }
+
+  private renew(): Route {
+    this.route = this.routes.get(this.name, this.rank)
+    this.bound = undefined
+    this.lastContext = NO_ANNOTATIONS
     return this.route
   }
 
   /** `context` is frozen. The result is the same object while it is, which lets the encoder reuse its bytes. */
   annotations(context: Annotations): Annotations {
+    return context === NO_ANNOTATIONS && this.bound !== undefined ? this.bound : this.merged(context)
+  }
+
+  private merged(context: Annotations): Annotations {
     this.bound ??= over(this.route.logger.value.annotations, this.own)
     if (context === NO_ANNOTATIONS) return this.bound
     if (context !== this.lastContext) {

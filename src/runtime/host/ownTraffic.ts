@@ -17,8 +17,9 @@ const marks: Set<Annotations | undefined> = /* @__PURE__ */ new Set()
 /** On only during a request, since it slows every promise down. */
 let store: ContextStore | undefined
 
-export const isOwnTraffic = (): boolean => {
-  if (marks.size === 0) return false
+export const isOwnTraffic = (): boolean => marks.size > 0 && isMarked()
+
+const isMarked = (): boolean => {
   // Effect's scheduler runs one fiber in another's asynchronous context, so in a fiber only its services count.
   const services = runningContext()
   return services === undefined ? marks.has(store?.getStore()) : Context.getOption(services, OwnTraffic)._tag === "Some"

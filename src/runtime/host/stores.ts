@@ -30,6 +30,7 @@ export const stores: Stores = /* @__PURE__ */ sharedBetweenCopies("stores", () =
 export const openCommonStore = (): ContextStore<unknown> => (stores.common ??= stores.makeContext<unknown>())
 
 const outsideRuntimes = <A>(fn: () => A): A => {
+  if (stores.ofRuntimes.size === 0) return fn()
   let run = fn
   for (const store of stores.ofRuntimes) {
     const inner = run

@@ -73,6 +73,7 @@ export class Dedupe {
     for (const { counters } of this.pipelines) {
       counters.offer()
       if (run.repeats > 1) counters.settle("deduped", run.repeats === 2 ? 2 : 1)
+      else counters.notify()
     }
     if (run.repeats > 1) return
     run.cancel = this.timers.after(this.windowMillis - age, () => this.endRun())

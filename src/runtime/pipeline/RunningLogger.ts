@@ -36,12 +36,15 @@ export class RunningLogger {
 
   /** A call from inside another one skips dedupe, which is then in the middle of a step. */
   accept(record: LogRecord, rank: number, isNested: boolean): void {
-    if (this.isWatched && !this.backlog.pass(withText(record), this.watch)) {
-      this.report({ stage: "monitor", message: "A monitor is slow to set up, and misses records" })
-    }
+    if (this.isWatched) this.show(record)
     const { dedupe, pipelines } = this
     if (dedupe !== undefined && !isNested) dedupe.accept(record, rank)
     else for (let i = 0; i < pipelines.length; i++) pipelines[i].offer(record, rank)
+  }
+
+  private show(record: LogRecord): void {
+    if (this.backlog.pass(withText(record), this.watch)) return
+    this.report({ stage: "monitor", message: "A monitor is slow to set up, and misses records" })
   }
 
   /** Counts a call that could not be taken. */

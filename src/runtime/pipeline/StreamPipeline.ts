@@ -47,6 +47,8 @@ export class StreamPipeline {
   private fused: RuleSet | undefined = undefined
   private beforeEncoder: ReadonlyArray<Stage> = []
   private encoder: RecordEncoder | undefined = undefined
+  /** No filter and no transformer stands before the encoder. */
+  private isDirect = false
 
   constructor(
     readonly target: PipelineTarget,
@@ -70,13 +72,21 @@ export class StreamPipeline {
     if (sets.length === 1 && sets[0] === steps.at(-1)) this.fused = sets[0]
     this.beforeEncoder = this.fused === undefined ? steps : steps.slice(0, -1)
     this.encoder = new RecordEncoder(formatter.layout, this.fused ?? new RuleSet([]), formatter.limits)
+    this.isDirect = filters.length === 0 && this.beforeEncoder.length === 0
   }
 
   offer(record: LogRecord, rank: number, receipt?: Receipt): void {
     this.counters.offer()
     if (rank < this.rank) this.counters.settle("filtered")
     else if (!this.target.backlog.isHolding) this.take(record, receipt)
-    else this.whenReady(record, (kept) => this.take(kept, receipt))
+    else this.takeLater(record, receipt)
+    // After the sink has scheduled its write, so that one update at the end of the turn covers both.
+    this.counters.notify()
+  }
+
+  /** Apart from `offer`, where the closure would cost an allocation for every record. */
+  private takeLater(record: LogRecord, receipt: Receipt | undefined): void {
+    this.whenReady(record, (kept) => this.take(kept, receipt))
   }
 
   /** The second record of a run of two, which was offered when it came. */
@@ -97,31 +107,41 @@ export class StreamPipeline {
   }
 
   private take(given: LogRecord, receipt?: Receipt): void {
-    const { counters, encoder, steps } = this
-    const isStopped = this.filters.length > 0 && !this.passes(withText(given))
-    if (isStopped || steps === undefined) {
-      counters.settle(isStopped ? "filtered" : "dropped")
-      return
-    }
-    const record = typeof given.msg === "string" ? given : this.fillMessage(steps, given)
+    const record = this.isDirect && typeof given.msg === "string" ? given : this.prepare(given)
     if (record === undefined) return
-    const before = encoder === undefined ? steps : this.beforeEncoder
-    let shown = before.length === 0 ? record : this.transform(before, record, counters)
-    if (shown === undefined) return
+    const { counters, encoder } = this
     let isEncoded = false
     try {
-      isEncoded = encoder !== undefined && this.sink?.encode?.(shown, encoder, counters) === true
+      isEncoded = encoder !== undefined && this.sink?.encode?.(record, encoder, counters) === true
     } catch (cause) {
-      if (cause instanceof RuleFailure) this.transformFailed(cause.cause, counters)
-      else this.formatFailed(cause, counters)
+      this.encodeFailed(cause)
       return
     }
     // A record past the size limit, and one that is logged while another is encoded, are copied first.
-    if (!isEncoded) {
-      if (this.fused !== undefined) shown = this.transform([this.fused], shown, counters)
-      if (shown === undefined || !this.write(shown, counters)) return
+    if ((isEncoded || this.writeCopy(record)) && receipt !== undefined) receipt.taken = true
+  }
+
+  /** Runs the filters, and the transformers that the encoder does not. Undefined once the record is settled. */
+  private prepare(given: LogRecord): LogRecord | undefined {
+    const { counters, steps } = this
+    const isStopped = this.filters.length > 0 && !this.passes(withText(given))
+    if (isStopped || steps === undefined) {
+      counters.settle(isStopped ? "filtered" : "dropped")
+      return undefined
     }
-    if (receipt !== undefined) receipt.taken = true
+    const record = typeof given.msg === "string" ? given : this.fillMessage(steps, given)
+    const before = this.encoder === undefined ? steps : this.beforeEncoder
+    return record === undefined || before.length === 0 ? record : this.transform(before, record, counters)
+  }
+
+  private writeCopy(record: LogRecord): boolean {
+    const shown = this.fused === undefined ? record : this.transform([this.fused], record, this.counters)
+    return shown !== undefined && this.write(shown, this.counters)
+  }
+
+  private encodeFailed(cause: unknown): void {
+    if (cause instanceof RuleFailure) this.transformFailed(cause.cause, this.counters)
+    else this.formatFailed(cause, this.counters)
   }
 
   /** The values of a `%` message go through the transformers as metadata, before the record does with its text. */

@@ -22,9 +22,13 @@ export class Counters {
     private readonly listener: ChangeListener
   ) {}
 
+  /** To be followed by `settle` or `notify`. */
   offer(): void {
     this.offered++
     this.pending++
+  }
+
+  notify(): void {
     if (!this.listener.due) this.listener.changed()
   }
 
@@ -32,7 +36,7 @@ export class Counters {
     this.pending -= count
     if (outcome === "written") this.written += count
     else this[outcome] += count
-    if (!this.listener.due) this.listener.changed()
+    this.notify()
   }
 
   snapshot(): StreamStats {

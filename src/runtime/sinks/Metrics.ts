@@ -13,6 +13,7 @@ const COUNTS = {
 } as const
 
 interface Gauge {
+  readonly counters: Counters
   readonly count: keyof typeof COUNTS
   readonly add: (change: number) => void
   published: number
@@ -21,7 +22,7 @@ interface Gauge {
 export class Metrics implements ChangeListener {
   due = false
   private cancel: Cancel | undefined = undefined
-  private readonly gauges = new Map<Counters, ReadonlyArray<Gauge>>()
+  private gauges: Array<Gauge> = []
 
   constructor(
     private readonly timers: Timers,
@@ -35,33 +36,35 @@ export class Metrics implements ChangeListener {
       const kind = count === "pending" ? "gauge" : "counter"
       const add = this.makeMetric(kind, `logwright_records_${count}`, COUNTS[count], { stream })
       add(0)
-      return { count, add, published: 0 }
+      return { counters, count, add, published: 0 }
     })
-    this.gauges.set(counters, gauges)
+    this.gauges.push(...gauges)
     return counters
   }
 
   changed(): void {
     this.due = true
-    this.cancel = this.timers.soon(() => this.publish())
+    this.cancel = this.timers.soon(this.update)
   }
 
   publish(): void {
     this.cancel?.()
+    this.update()
+  }
+
+  private readonly update = (): void => {
     this.cancel = undefined
     this.due = false
-    for (const [counters, gauges] of this.gauges) {
-      for (const gauge of gauges) {
-        const value = counters[gauge.count]
-        if (value !== gauge.published) gauge.add(value - gauge.published)
-        gauge.published = value
-      }
+    for (const gauge of this.gauges) {
+      const value = gauge.counters[gauge.count]
+      if (value !== gauge.published) gauge.add(value - gauge.published)
+      gauge.published = value
     }
   }
 
   /** Publishes, and forgets all other counters. */
   keepOnly(kept: ReadonlyArray<Counters>): void {
     this.publish()
-    for (const counters of this.gauges.keys()) if (!kept.includes(counters)) this.gauges.delete(counters)
+    this.gauges = this.gauges.filter(({ counters }) => kept.includes(counters))
   }
 }

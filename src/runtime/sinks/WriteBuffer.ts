@@ -85,7 +85,10 @@ export class WriteBuffer {
 
   /** Does what had to wait while the buffer was busy. */
   runDeferred(): void {
-    if (this.deferred.length === 0) return
+    if (this.deferred.length > 0) this.runJobs()
+  }
+
+  private runJobs(): void {
     this.deferredSize = 0
     for (const job of this.deferred.splice(0)) job()
   }
