@@ -18,6 +18,18 @@ const versusEffect = (id, label, goal, options) => ({
   theirs: { subject: "effectJson", workload: "flat", count: 300_000 }
 })
 
+/** What is left of a row without any logger: its system calls, for a short line from a template. */
+const floorOf = ({ id, ours, theirs }, label) => ({
+  id: `${id}Floor`,
+  label,
+  against: "pino",
+  ours: { ...ours, subject: "template" },
+  theirs
+})
+
+const turns = versusPino("turns", "One record a turn, pino unbuffered", 1, "flat", 100_000, { turns: true })
+const pipe = versusPino("pipe", "Unbuffered, to stdout as a pipe", 1.1, "flat", 200_000, { stdout: true })
+
 export const rows = [
   versusPino("short", "A short message", 4, "short", 1_000_000),
   versusPino("flat", "A message and five flat fields", 3, "flat", 600_000),
@@ -33,24 +45,23 @@ export const rows = [
   versusPino("paths", "A nested request, `redactPaths`", 2.5, "nested", 200_000, { paths: true }),
   versusPino("children", "A new child for every two records", 3, "children", 300_000),
   versusPino("instance", "A class instance with a Date and a list", 2.5, "instance", 300_000),
-  versusPino("turns", "One record a turn, pino unbuffered", 1, "flat", 100_000, { turns: true }),
+  turns,
+  floorOf(turns, "Its floor: `stat` and `write` alone"),
   versusPino("error", "An Error with a cause", 1.2, "error", 100_000),
   versusPino("below", "A call below the level", 1, "short", 100_000_000, { below: true }),
   versusEffect("fiber", "`Log.info` in a fiber", 4, {}),
   versusEffect("bridge", "`Effect.logInfo` through the layer", 1.8, { bridge: true }),
-  versusPino("pipe", "Unbuffered, to stdout as a pipe", 1.1, "flat", 200_000, { stdout: true }),
-  versusPino("pipeSync", "The same, with pino unbuffered too", undefined, "flat", 200_000, { stdout: true, sync: true })
+  pipe,
+  floorOf(pipe, "Its floor: `write` alone"),
+  versusPino("pipeSync", "To the pipe, with pino unbuffered too", undefined, "flat", 200_000, { stdout: true, sync: true })
 ]
 
 const SHORT = ["short message", { workload: "short", count: 1_000_000 }]
-const PIPED = ["short message, to a pipe", { workload: "short", count: 200_000 }]
 const FLAT = ["five flat fields", { workload: "flat", count: 150_000 }]
 
 /** Timed alone. */
 export const others = [
   ["The floor: a hand-written template", SHORT, "template"],
-  ["The floor, unbuffered", PIPED, "template", { stdout: true }],
-  ["logwright, unbuffered", PIPED, "logwright", { stdout: true }],
   ["winston", FLAT, "winston"],
   ["LogTape, stream file sink", FLAT, "logtape"],
   ["logwright, `dedupe()`", FLAT, "logwright", { dedupe: true }]

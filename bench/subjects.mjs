@@ -1,7 +1,7 @@
 // How each library is set up. A subject gives `say(message, fields?)` and `end`, which resolves once all is written.
 // One for Effect gives `run`, which makes the calls in a fiber.
 import { once } from "node:events"
-import { openSync, writeSync } from "node:fs"
+import { openSync, statSync, writeSync } from "node:fs"
 import { setImmediate as nextTurn } from "node:timers/promises"
 import { BOUND, REDACTED_PATHS } from "./workloads.mjs"
 
@@ -84,8 +84,11 @@ const logtape = async (path) => {
   return { say: (message, fields) => log.info(message, fields), yields: true, end: dispose }
 }
 
-/** The floor: the short message's line from a template, with no escaping and no checks, through an 8 KiB buffer. */
-const template = (path, { stdout }) => {
+/**
+ * The floor: the short message's line from a template, with no escaping and no checks, through an 8 KiB buffer.
+ * It ignores the fields. With `turns` it does what we promise at the end of a turn: it looks at the path, and writes.
+ */
+const template = (path, { stdout, turns }) => {
   const fd = stdout ? 1 : openSync(path, "a")
   const buffer = Buffer.alloc(16_384)
   const tail = Buffer.from('","metadata":[]}\n')
@@ -96,6 +99,10 @@ const template = (path, { stdout }) => {
     writeSync(fd, buffer, 0, at)
     at = 0
   }
+  const checkAndFlush = () => {
+    statSync(path)
+    flush()
+  }
   const say = (message) => {
     const now = Date.now()
     if (now !== time) head = Buffer.from(`{"dateTime":"${new Date(now).toISOString()}","level":"Info","msg":"`)
@@ -105,7 +112,8 @@ const template = (path, { stdout }) => {
     for (let i = 0; i < message.length; i++) buffer[at++] = message.charCodeAt(i)
     buffer.set(tail, at)
     at += tail.length
-    if (stdout || at >= 8192) flush()
+    if (turns) setImmediate(checkAndFlush)
+    else if (stdout || at >= 8192) flush()
   }
   return { say, end: flush }
 }
