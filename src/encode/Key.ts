@@ -12,8 +12,8 @@ export class Key {
   isWritten = false
   /** Whether a flat layout has to look closer at a field of this name, once it has been asked. */
   isSpecial: boolean | undefined = undefined
-  /** No key rule and no text rule applies to it. */
-  readonly isUntouched: boolean
+  /** No text rule changes it. */
+  readonly keepsName: boolean
   private from: PathState | undefined = undefined
   private to: PathState | undefined = undefined
 
@@ -24,7 +24,7 @@ export class Key {
     /** After the text rules. */
     readonly shown = text
   ) {
-    this.isUntouched = hiding === undefined && shown === text
+    this.keepsName = shown === text
   }
 
   /** A key mostly stands at one place, so the last step is kept. */

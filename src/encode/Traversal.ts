@@ -253,25 +253,31 @@ export class Traversal {
       key = rules.keyAfter(key, text)
       const next = path === undefined ? undefined : key.stepFrom(path)
       let isOpen: boolean
-      if (isDirect && key.isUntouched && names === undefined && next?.replacement === undefined) {
+      if (isDirect && key.keepsName && names === undefined) {
+        const hidden = next?.replacement ?? key.hiding?.(source, text)
         let value: unknown
         try {
-          value = source[text]
+          value = hidden ?? source[text]
         } catch {
           value = UNREADABLE
         }
-        if (typeof value === "string") isOpen = writer.stringMember(key, redactor.rewrite(value))
+        if (typeof value === "string") isOpen = writer.stringMember(key, hidden ?? redactor.rewrite(value))
         else if (typeof value === "number" && Math.abs(value) < numberFloor) isOpen = writer.numberMember(key, value)
         else {
           const mark = writer.mark()
           isOpen = writer.key(key)
-          this.lastKey = key
           if (isOpen && typeof value === "boolean") writer.literal(value)
-          else if (isOpen && !this.value(value, depth + 1, next, text)) writer.absent(mark, false)
-          key = this.lastKey
+          else if (isOpen) {
+            this.lastKey = key
+            const isWritten = isObject(value)
+              ? this.object(value, depth + 1, next, text, 0, undefined)
+              : this.other(value, depth + 1, next, text)
+            if (!isWritten) writer.absent(mark, false)
+            key = this.lastKey
+          }
         }
       } else {
-        if (key.shown !== text || redactor.history !== undefined) names ??= keysBefore(source, text)
+        if (!key.keepsName || redactor.history !== undefined) names ??= keysBefore(source, text)
         const mark = writer.mark()
         isOpen = writer.key(names === undefined ? key : redactor.uniqueName(key, names))
         if (isOpen && !this.member(key, source, text, depth, path)) writer.absent(mark, false)
@@ -339,7 +345,7 @@ export class Traversal {
       let names: Set<string> | undefined
       for (const text of keys) {
         const key = rules.key(text)
-        if (key.shown !== text || redactor.history !== undefined) names ??= new Set(Object.keys(copy))
+        if (!key.keepsName || redactor.history !== undefined) names ??= new Set(Object.keys(copy))
         if (!writer.key(names === undefined ? key : redactor.uniqueName(key, names))) break
         if (!this.member(key, source, text, depth, path)) writer.absent(0, false)
       }

@@ -124,7 +124,7 @@ export class FlatFields {
         // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the test
         if (!Object.prototype.hasOwnProperty.call(source, text)) continue
         key = rules.keyAfter(key, text)
-        if (key.shown !== text) throw UNREADABLE
+        if (!key.keepsName) throw UNREADABLE
         const path = rules.path === undefined ? undefined : key.stepFrom(rules.path)
         const hidden = path?.replacement ?? key.hiding?.(source, text)
         let value: unknown
