@@ -20,6 +20,12 @@ export const closeFrame = (
   start: number,
   end: number
 ): number => {
+  if (framing !== "newline" || lineEnd !== "\n") return closeOtherFrame(framing, lineEnd, bytes, start, end)
+  bytes[end] = 0x0a
+  return end + 1
+}
+
+const closeOtherFrame = (framing: Framing, lineEnd: string, bytes: Uint8Array, start: number, end: number): number => {
   if (framing === "length-prefix") {
     new DataView(bytes.buffer).setUint32(start, end - start - 4)
     return end

@@ -76,9 +76,10 @@ const writeUnlessStalled: ConsolePort["write"] = (to, bytes, offset, length) => 
 const write: ConsolePort["write"] = (to, bytes, offset, length) => {
   // A worker gets no signals, and its `process.stdout` loses what the main thread has not yet taken.
   if (!isMainThread) return writeBlocking(to, bytes, offset, length)
-  if (isReplaced(process[to]) && !isInsideReplacedWrite()) return writeReplaced(process[to], bytes, offset, length)
+  const stream = to === "stdout" ? process.stdout : process.stderr
+  if (isReplaced(stream) && !isInsideReplacedWrite()) return writeReplaced(stream, bytes, offset, length)
   // A signal that has no listener ends a blocked process too.
-  return (hasSignalListener() ? writeUnlessStalled : writeBlocking)(to, bytes, offset, length)
+  return hasSignalListener() ? writeUnlessStalled(to, bytes, offset, length) : writeBlocking(to, bytes, offset, length)
 }
 
 /** Returns how many bytes were taken before the reader stalled or the write failed. */

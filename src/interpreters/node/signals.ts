@@ -8,9 +8,10 @@ let hasHadListener = false
 let isEnding = false
 let isWatched = false
 
+const isListenedTo = (signal: Signal): boolean => process.listenerCount(signal) > 0
+
 /** Stays true once it is, since a listener usually removes itself when it starts a shutdown. */
-export const hasSignalListener = (): boolean =>
-  (hasHadListener ||= isEnding || SIGNALS.some((signal) => process.listenerCount(signal) > 0))
+export const hasSignalListener = (): boolean => (hasHadListener ||= isEnding || SIGNALS.some(isListenedTo))
 
 /** A signal or a crash is ending the process. */
 export const markEnding = (): void => {

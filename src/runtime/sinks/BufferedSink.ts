@@ -40,7 +40,7 @@ export class BufferedSink implements Sink {
     const { records } = buffer
     const { framing } = this.context.stream
     const start = records.length
-    records.grow(start, FIRST_ROOM)
+    if (start + FIRST_ROOM > records.bytes.length) records.grow(start, FIRST_ROOM)
     buffer.isBusy = true
     try {
       const end = encoder.encode(record, records, start + prefixLength(framing), buffer.settings.wantsColor === true)

@@ -95,11 +95,12 @@ export class WriteBuffer {
 
   private schedule(millis: number | undefined): void {
     const { timers } = this.context.host
-    const due = (): void => {
-      this.cancel = undefined
-      this.flush()
-    }
-    this.cancel = millis === undefined ? timers.soon(due) : timers.after(millis, due)
+    this.cancel = millis === undefined ? timers.soon(this.due) : timers.after(millis, this.due)
+  }
+
+  private readonly due = (): void => {
+    this.cancel = undefined
+    this.flush()
   }
 
   private unschedule(): void {
