@@ -42,11 +42,14 @@ const withConstants = async (code) => {
   return except(new Set(assignments.map(({ text }) => /"(.+)"/.exec(text)[1])))
 }
 
+/** esbuild has a file import all chunks below it, in case they have side effects. None has, and Node resolves each. */
+const withoutIdleImports = (code) => code.replace(/^import "\.[./]*(?:chunks\/)?[A-Z\d]{8}\.js";\n/gm, "")
+
 const bundle = async (options) => {
   const { outputFiles } = await build({ ...common, ...options, bundle: true, packages: "external", write: false })
   for (const { path, text } of outputFiles) {
     mkdirSync(dirname(path), { recursive: true })
-    writeFileSync(path, await withConstants(text), { mode: text.startsWith("#!") ? 0o755 : 0o644 })
+    writeFileSync(path, await withConstants(withoutIdleImports(text)), { mode: text.startsWith("#!") ? 0o755 : 0o644 })
   }
 }
 
