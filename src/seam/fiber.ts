@@ -35,6 +35,16 @@ interface HasRefs {
   getFiberRef<A>(ref: FiberRef.FiberRef<A>): A
 }
 
+/** What a logger is given. `getOrDefault` would look each value up twice, and make an Option and a closure for it. */
+class GivenRefs implements HasRefs {
+  constructor(private readonly refs: FiberRefs.FiberRefs) {}
+
+  getFiberRef<A>(ref: FiberRef.FiberRef<A>): A {
+    const stack = this.refs.locals.get(ref)
+    return stack === undefined ? FiberRefs.getOrDefault(this.refs, ref) : stack[0][1]
+  }
+}
+
 let last: FiberState = []
 
 // One by one, since `getFiberRefs` copies the fiber's whole table each time.
@@ -126,8 +136,9 @@ export const installHook = (hook: LogHook<FiberState>): Effect.Effect<Context.Co
   const logger = Logger.make(({ cause, context, logLevel, message }) => {
     const args = Array.isArray(message) ? message : [message]
     if (logLevel._tag === "None") return
-    const state = stateOf({ getFiberRef: (ref) => FiberRefs.getOrDefault(context, ref) })
-    const loggers = FiberRefs.getOrDefault(context, FiberRef.currentLoggers)
+    const refs = new GivenRefs(context)
+    const state = stateOf(refs)
+    const loggers = refs.getFiberRef(FiberRef.currentLoggers)
     const hasOther = HashSet.size(loggers) > 1 && HashSet.some(loggers, isOtherLogger)
     hook(state, rankOf(logLevel), args, cause._tag === "Empty" || Cause.isEmpty(cause) ? undefined : cause, hasOther)
   })
