@@ -44,3 +44,9 @@ export type MakeMetric = (
 
 /** Steps a schedule with a failure. Gives the milliseconds until the next try, or undefined if there is none. */
 export type NextDelay = (now: number, error: unknown) => Effect.Effect<number | undefined>
+
+/** Makes the call to `fetch`, given the function and the arguments that the client would have used. */
+export type AroundFetch = (
+  fetch: typeof globalThis.fetch,
+  ...args: Parameters<typeof globalThis.fetch>
+) => Promise<Response>

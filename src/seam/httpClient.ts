@@ -11,6 +11,7 @@ import * as FiberRef from "effect/FiberRef"
 import * as HashSet from "effect/HashSet"
 import * as LogLevel from "effect/LogLevel"
 import * as Option from "effect/Option"
+import type { AroundFetch } from "../internal/contracts.js"
 
 export * as FetchHttpClient from "@effect/platform/FetchHttpClient"
 export * as HttpClientRequest from "@effect/platform/HttpClientRequest"
@@ -27,12 +28,6 @@ export const withoutLogs = <A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A,
 interface SetsRefs {
   setFiberRef<A>(ref: FiberRef.FiberRef<A>, value: A): void
 }
-
-/** Makes the call to `fetch`, given the function and the arguments that the client would have used. */
-export type AroundFetch = (
-  fetch: typeof globalThis.fetch,
-  ...args: Parameters<typeof globalThis.fetch>
-) => Promise<Response>
 
 /**
  * Sends the request untraced. A fetch client keeps its `Fetch` and `RequestInit` to itself, and any provided from

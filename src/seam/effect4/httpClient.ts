@@ -8,6 +8,7 @@ import type { HttpClientRequest as Request } from "effect/http/HttpClientRequest
 import type { HttpClientResponse } from "effect/http/HttpClientResponse"
 import * as References from "effect/References"
 import * as Tracer from "effect/Tracer"
+import type { AroundFetch } from "../internal/contracts.js"
 
 export * as FetchHttpClient from "effect/http/FetchHttpClient"
 export * as HttpClientRequest from "effect/http/HttpClientRequest"
@@ -20,12 +21,6 @@ export const withoutLogs = <A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A,
     Effect.provideService(References.CurrentLoggers, new Set()),
     Effect.provideService(References.MinimumLogLevel, "None")
   )
-
-/** Makes the call to `fetch`, given the function and the arguments that the client would have used. */
-export type AroundFetch = (
-  fetch: typeof globalThis.fetch,
-  ...args: Parameters<typeof globalThis.fetch>
-) => Promise<Response>
 
 /**
  * Sends the request untraced. A fetch client keeps its `Fetch` and `RequestInit` to itself, and any provided from
