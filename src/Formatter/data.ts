@@ -34,8 +34,14 @@ export const uniqueNames = (
 }
 
 /** The fields that have a value. */
-export const present = (fields: { readonly [name: string]: Data | undefined }): ReadonlyArray<Field> =>
-  Object.entries(fields).filter((field): field is [string, Data] => field[1] !== undefined)
+export const present = (fields: { readonly [name: string]: Data | undefined }): ReadonlyArray<Field> => {
+  const found: Array<Field> = []
+  for (const name of Object.keys(fields)) {
+    const value = fields[name]
+    if (value !== undefined) found.push([name, value])
+  }
+  return found
+}
 
 const writer = /* @__PURE__ */ new JsonWriter()
 

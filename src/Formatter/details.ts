@@ -27,6 +27,9 @@ const WIDE =
 export const columns = (line: string): number =>
   /^[ -~]*$/.test(line) ? line.length : [...line.replace(/\x1b\[[\d;]*m|\p{M}|\p{Cf}/gu, "").replace(WIDE, "..")].length
 
+/** Most text needs no escape, and is spared the way through bytes. */
+const quoted = (text: string): string => (/^[ !#-[\]-~]*$/.test(text) ? `"${text}"` : compactJson(text))
+
 const keyText = (name: string): string => (/^[\p{L}\p{N}_$@./-]+$/u.test(name) ? name : compactJson(name))
 
 const members = (data: Data): ReadonlyArray<Detail> =>
@@ -35,9 +38,8 @@ const members = (data: Data): ReadonlyArray<Detail> =>
 /** Undefined for a value that holds an error or a line break, or takes more than `room`. */
 const literal = (data: Data, room: number): string | undefined => {
   if (room <= 0 || isErrorData(data)) return undefined
-  if (typeof data !== "object" || data === null) {
-    return typeof data === "string" && (data.length > room || data.includes("\n")) ? undefined : compactJson(data)
-  }
+  if (typeof data === "string") return data.length > room || data.includes("\n") ? undefined : quoted(data)
+  if (typeof data !== "object" || data === null) return String(data)
   let text = ""
   for (const [name, value] of members(data)) {
     text += (text === "" ? "" : ", ") + (name === undefined ? "" : `${keyText(name)}: `)
@@ -51,8 +53,8 @@ const literal = (data: Data, room: number): string | undefined => {
 /** As `literal`, but a word that cannot be taken for anything else has no quotes. */
 export const oneLine = (data: Data, room: number): string | undefined => {
   const text = literal(data, room)
-  const isWord = typeof data === "string" && /^[^\s=]+$/.test(data) && !/^(?:true|false|null|-?[\d.]+)$/.test(data)
-  return isWord && text === `"${data}"` ? data : text
+  const hasNoEscape = typeof data === "string" && text?.length === data.length + 2
+  return hasNoEscape && /^(?!(?:true|false|null|-?[\d.]+)$)[^\s=]+$/.test(data) ? data : text
 }
 
 export const pair = ([name, value]: Detail, room: number, paint: Paint): string | undefined => {

@@ -34,15 +34,18 @@ const MESSAGE_COLUMNS = 28
 const colored: Paint = (color, text) => (text === "" ? "" : `\x1b[${color}m${text}\x1b[0m`)
 const plain: Paint = (_color, text) => text
 
-const detailsOf = (record: PrintedRecord): ReadonlyArray<Detail> => [
-  ...record.metadata.flatMap((item): ReadonlyArray<Detail> => {
+const detailsOf = ({ annotations, metadata, spanId, spans, traceId }: PrintedRecord): ReadonlyArray<Detail> => {
+  const details: Array<Detail> = []
+  for (const item of metadata) {
     const fields = isDataObject(item) && !(item instanceof Error) ? present(item) : []
-    return fields.length > 0 ? fields : [[undefined, item]]
-  }),
-  ...present(record.annotations),
-  ...present(record.spans ?? {}).map(([label, ms]): Detail => [label, typeof ms === "number" ? `${ms}ms` : ms]),
-  ...present({ traceId: record.traceId, spanId: record.spanId })
-]
+    if (fields.length === 0) details.push([undefined, item])
+    for (const field of fields) details.push(field)
+  }
+  for (const field of present(annotations)) details.push(field)
+  for (const [label, ms] of present(spans ?? {})) details.push([label, typeof ms === "number" ? `${ms}ms` : ms])
+  for (const field of present({ traceId, spanId })) details.push(field)
+  return details
+}
 
 const render = (record: PrintedRecord, time: string, paint: Paint, width: number): string => {
   const { msg, cause } = record
@@ -70,11 +73,12 @@ const render = (record: PrintedRecord, time: string, paint: Paint, width: number
   const large: Array<Detail> = []
   for (const detail of detailsOf(record)) {
     const text = pair(detail, width, paint)
-    if (text === undefined || columns(text) > width - BAR_COLUMNS) large.push(detail)
-    else if (overflow.length > 0 || columns(text) > room) overflow.push(text)
+    const length = text === undefined ? 0 : columns(text)
+    if (text === undefined || length > width - BAR_COLUMNS) large.push(detail)
+    else if (overflow.length > 0 || length > room) overflow.push(text)
     else {
       pairs.push(text)
-      room -= columns(text) + 1
+      room -= length + 1
     }
   }
   below.wrap(overflow)
