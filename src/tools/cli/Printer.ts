@@ -1,5 +1,4 @@
 /** Turns the entries that match into the command's output. With `--tail` it holds the last ones until `release`. */
-import type { Source } from "../reader/formats/auto.js"
 import type { Entry } from "../reader/parse.js"
 import type { Request } from "./arguments.js"
 import { judge, type Lack, Unchecked, type Verdict } from "./filter.js"
@@ -11,8 +10,6 @@ interface Match {
 }
 
 export class Printer {
-  /** The decoder fills this in. */
-  readonly sources = new WeakMap<Entry, Source>()
   readonly unchecked: Unchecked
   readonly judge: (entry: Entry) => Verdict
   private readonly viewer: Viewer
@@ -23,7 +20,7 @@ export class Printer {
 
   constructor(request: Request, color: boolean, width: number) {
     this.unchecked = new Unchecked(request)
-    this.judge = judge(request, this.sources)
+    this.judge = judge(request)
     this.viewer = viewer(request.format, color, width)
     this.opening = this.viewer.opening
     this.tail = request.tail
@@ -37,7 +34,7 @@ export class Printer {
       return lacks === undefined ? [] : { entry, lacks }
     })
     for (const { entry, lacks } of tail === undefined ? found : found.slice(Math.max(0, found.length - tail))) {
-      this.held.push({ text: this.viewer.show(entry, this.sources.get(entry)), lacks })
+      this.held.push({ text: this.viewer.show(entry), lacks })
     }
     if (tail === undefined) return this.release()
     if (this.held.length > 2 * tail) this.held.splice(0, this.held.length - tail)

@@ -1,7 +1,7 @@
 /** Which entries the command shows. A filter that cannot be applied to an entry passes it, and that is counted. */
 import { isObject } from "../../encode/view.js"
 import * as Level from "../../Level.js"
-import type { Source } from "../reader/formats/auto.js"
+import { SOURCE, type SourcedEntry } from "../reader/formats/auto.js"
 import { exactObjectOf } from "../reader/formats/json.js"
 import type { Entry } from "../reader/parse.js"
 import type { Request } from "./arguments.js"
@@ -25,7 +25,8 @@ const contains = (root: unknown, text: string): boolean => {
   return false
 }
 
-const hasText = (entry: Entry, source: Source | undefined, text: string): boolean => {
+const hasText = (entry: SourcedEntry, text: string): boolean => {
+  const source = entry[SOURCE]
   const { annotations, cause, logger, metadata, msg, spanId, spans, traceId } = entry
   // In text and logfmt, people search for what they see, such as `user=kim`.
   if (source !== undefined && source.format !== "json" && source.text.includes(text)) return true
@@ -35,7 +36,7 @@ const hasText = (entry: Entry, source: Source | undefined, text: string): boolea
   )
 }
 
-export const judge = (request: Request, sources: WeakMap<Entry, Source>): ((entry: Entry) => Verdict) => {
+export const judge = (request: Request): ((entry: Entry) => Verdict) => {
   const { grep, level, since, until, where } = request
   return (entry) => {
     const { timestamp, unparsed } = entry
@@ -49,7 +50,7 @@ export const judge = (request: Request, sources: WeakMap<Entry, Source>): ((entr
       if (missing.includes("time")) lacks.push("time")
       else if (timestamp < (since ?? -Infinity) || timestamp >= (until ?? Infinity)) return undefined
     }
-    if (grep !== undefined && !hasText(entry, sources.get(entry), grep)) return undefined
+    if (grep !== undefined && !hasText(entry, grep)) return undefined
     if (where.length === 0) return lacks
     if (unparsed === undefined) {
       const roots = rootsOf(entry)

@@ -61,7 +61,7 @@ async function* entriesOf(file: string, request: Request, printer: Printer): Ent
   const { backups, follow, grep, since = -Infinity, tail, where } = request
   const mayParse = (text: string): boolean => !isTooComplex(text)
   const isAsciiTest = /^[\0-~]*$/.test([grep, ...where.flatMap(({ path, value }) => [...path, value])].join())
-  const decoding = { isAuto: true, isAsciiTest, mayMatch: prefilter(grep, where), mayParse, sources: printer.sources }
+  const decoding = { isAuto: true, isAsciiTest, mayMatch: prefilter(grep, where), mayParse, keepsSources: true }
   try {
     if (file === "-") return yield* standardInput({ ...decoding, follow })
     if (follow && !existsSync(file)) printError(`Waiting for ${file}`)

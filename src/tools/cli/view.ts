@@ -4,7 +4,7 @@ import { DEFAULT_LIMITS, LARGEST_LIMITS } from "../../encode/rules.js"
 import { type Fields, isObject, put, TRUNCATED } from "../../encode/view.js"
 import { csv, type Formatter, json, logfmt, pretty } from "../../Formatter/index.js"
 import { escapeText } from "../../internal/escape.js"
-import type { Source } from "../reader/formats/auto.js"
+import { SOURCE, type Source, type SourcedEntry } from "../reader/formats/auto.js"
 import type { Entry } from "../reader/parse.js"
 import type { Request } from "./arguments.js"
 
@@ -45,12 +45,13 @@ export interface Viewer {
   /** What stands before the first entry. */
   readonly opening: string
   /** With its line end. */
-  show(entry: Entry, source: Source | undefined): string
+  show(entry: SourcedEntry): string
 }
 
 export const viewer = (format: Request["format"], color: boolean, width: number): Viewer => {
   const { lineEnd = "\n", preamble, render } = FORMATTERS[format](width)
-  const textOf = (entry: Entry, source: Source | undefined): string => {
+  const textOf = (entry: SourcedEntry): string => {
+    const source = entry[SOURCE]
     if (entry.unparsed !== undefined) {
       const msg = shortened(String(entry.msg))
       return format === "pretty" ? escapeText(msg) : render({ ...entry, msg, annotations: { unparsed: true } }, color)
@@ -74,6 +75,6 @@ export const viewer = (format: Request["format"], color: boolean, width: number)
   }
   return {
     opening: preamble === undefined ? "" : preamble + lineEnd,
-    show: (entry, source) => textOf(entry, source) + lineEnd
+    show: (entry) => textOf(entry) + lineEnd
   }
 }

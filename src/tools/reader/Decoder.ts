@@ -1,7 +1,7 @@
 /** Turns the bytes of one file after another into entries. */
 import { messageOf } from "../../runtime/host/Reporter.js"
 import { Assembler, isWholeRecord } from "./formats/Assembler.js"
-import { mayBeRecord, parseAny, type Source, timeOfJson } from "./formats/auto.js"
+import { mayBeRecord, parseAny, SOURCE, timeOfJson } from "./formats/auto.js"
 import { type Entry, parseRecord, unparsed } from "./parse.js"
 import { Splitter } from "./Splitter.js"
 
@@ -16,8 +16,14 @@ export interface DecodeOptions {
   readonly isAsciiTest?: boolean | undefined
   /** False for a text that is to count as no record. */
   readonly mayParse?: ((text: string) => boolean) | undefined
-  /** Is told the text of each record. */
-  readonly sources?: WeakMap<Entry, Source> | undefined
+  /** Whether each record keeps its text, under `SOURCE`. */
+  readonly keepsSources?: boolean | undefined
+}
+
+/** For a record without a time of its own. `isKnown` if the line around it had one. */
+const withTime = ({ missing = [], ...entry }: Entry, timestamp: number, isKnown: boolean): Entry => {
+  const left = missing.filter((part) => part !== "time" || !isKnown)
+  return left.length > 0 ? { ...entry, timestamp, missing: left } : { ...entry, timestamp }
 }
 
 export class Decoder {
@@ -72,7 +78,7 @@ export class Decoder {
   }
 
   private take(text: string, outerTime: number | undefined): void {
-    const { mayMatch, sources } = this.options
+    const { keepsSources, mayMatch } = this.options
     if (mayMatch?.(text) === false) {
       if (mayBeRecord(text)) this.skipped = text
       return
@@ -83,12 +89,9 @@ export class Decoder {
     this.skipped = undefined
     if (entry === undefined || entry.missing?.includes("time")) {
       if (skipped !== undefined) this.time = this.parse(parseAny, skipped, this.time)?.[0].timestamp ?? this.time
-      const missing = entry?.missing?.filter((part) => part !== "time" || outerTime === undefined)
-      const { missing: _missing, ...rest } = entry ?? {}
-      // It is the entry without `missing`.
-      entry &&= { ...(rest as Entry), timestamp: outerTime ?? this.time, ...(missing?.length ? { missing } : {}) }
+      entry &&= withTime(entry, outerTime ?? this.time, outerTime !== undefined)
     }
-    if (entry !== undefined && format !== undefined) sources?.set(entry, { text, format })
+    if (keepsSources && entry !== undefined) Object.assign(entry, { [SOURCE]: { text, format } })
     this.add(entry, text, (entry === undefined ? this.parse(timeOfJson, text, 0) : undefined) ?? outerTime)
   }
 

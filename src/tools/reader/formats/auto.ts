@@ -11,6 +11,13 @@ export interface Source {
   readonly format: "json" | "logfmt" | "text"
 }
 
+/** Where the command's entries have their source. A WeakMap beside them would double the time spent collecting garbage. */
+export const SOURCE: unique symbol = Symbol("source")
+
+export interface SourcedEntry extends Entry {
+  readonly [SOURCE]?: Source
+}
+
 const asText = (value: unknown): string | undefined => (typeof value === "string" ? value : undefined)
 const asFields = (value: unknown): Fields | undefined => (isFields(value) ? value : undefined)
 
@@ -42,14 +49,14 @@ const fromFields = (fields: Fields, previous: number): MutableEntry | undefined 
   entry.logger = take(NAMES.logger, asText) ?? (isLikePino ? take(["name"], asText) : undefined) ?? "default"
   entry.metadata = take(["metadata"], (value) => (Array.isArray(value) ? value : undefined)) ?? []
   entry.annotations = take(["annotations"], asFields) ?? {}
-  const optional = {
+  const optional: Fields = {
     cause: take(["cause"], (value) => value),
     spans: take(["spans"], asFields),
     traceId: take(NAMES.traceId, asText)?.replace(/^projects\/[^/]*\/traces\//, ""),
     spanId: take(NAMES.spanId, asText),
     missing: lacking(time !== undefined, level !== undefined)
   }
-  for (const [key, value] of Object.entries(optional)) if (value !== undefined) put(entry, key, value)
+  for (const key in optional) if (optional[key] !== undefined) put(entry, key, optional[key])
   // LogTape keeps a call's fields there.
   const properties = "@timestamp" in fields ? take(["properties"], asFields) : undefined
   let others: Fields | undefined = properties && { ...properties }
