@@ -41,7 +41,7 @@ export class TextValues {
       this.printed(copy === undefined ? ifAbsent : copy, false)
       return
     }
-    traversal.value(value, 0, path, "")
+    traversal.literal(value, 0, path)
     writer.at--
     if (writer.bytes[start] === 0x7b) return
     writer.rewind(start)

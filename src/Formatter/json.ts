@@ -141,7 +141,7 @@ class JsonLayout implements Layout {
     const mark = writer.at
     writer.packed(this.keys.annotations)
     const start = writer.at
-    if (isLiteral(annotations)) traversal.value(annotations, -1, traversal.rules.path, "")
+    if (isLiteral(annotations)) traversal.literal(annotations, -1, traversal.rules.path)
     else writer.data(traversal.copyAnnotations(annotations))
     if (this.chosen === undefined && writer.at - start <= "{},".length) writer.rewind(mark)
     known.learn(writer, annotations, mark)

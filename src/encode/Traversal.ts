@@ -89,7 +89,7 @@ export class Traversal {
       }
       // Any object can be indexed at run time.
       if (typeof value === "object" && value !== null)
-        return this.object(value as Fields, depth, path, key, 0, undefined)
+        return this.object(value as Fields, depth, path, key, 0, undefined, false)
     }
     return this.other(value, depth, path, key)
   }
@@ -98,7 +98,7 @@ export class Traversal {
     const { writer } = this
     const moved = this.redactor.hiddenValues === undefined ? undefined : this.redactor.hiddenValues.omitted.get(value)
     if (moved !== undefined) writer.string(moved)
-    else if (isObject(value)) return this.object(value, depth, path, key, 0, undefined)
+    else if (isObject(value)) return this.object(value, depth, path, key, 0, undefined, false)
     else if (typeof value === "boolean" || value === null) writer.literal(value)
     else if (value === undefined) return false
     else if (typeof value === "string" || typeof value === "symbol")
@@ -120,7 +120,20 @@ export class Traversal {
     else this.writer.typed(value, text)
   }
 
-  private object(value: Fields, depth: number, path: Path, key: string, hops: number, usedToJSON: unknown): boolean {
+  /** As `value`, for what `isLiteral` has passed. That test takes as long as writing a small object. */
+  literal(value: Fields, depth: number, path: Path): void {
+    this.object(value, depth, path, "", 0, undefined, true)
+  }
+
+  private object(
+    value: Fields,
+    depth: number,
+    path: Path,
+    key: string,
+    hops: number,
+    usedToJSON: unknown,
+    isPlain: boolean
+  ): boolean {
     const { ancestors, height, redactor, writer } = this
     const { history } = redactor
     // An object whose toJSON returns itself is no cycle.
@@ -134,7 +147,7 @@ export class Traversal {
     try {
       const mayNest = depth < this.maxDepth
       if (mayNest && Array.isArray(value) && isPlainArray(value)) this.list(value, depth, path, key)
-      else if (mayNest && isPlainObject(value)) this.fields(value, depth, path)
+      else if (mayNest && (isPlain || isPlainObject(value))) this.fields(value, depth, path)
       else isWritten = this.viewed(value, depth, path, key, hops, usedToJSON)
     } catch (error) {
       if (error === OVERFLOW || error instanceof RuleFailure) throw error
@@ -161,7 +174,7 @@ export class Traversal {
     if (shown._tag === "Substitute") {
       if (hops >= MAX_SUBSTITUTIONS) return this.marker(TOO_DEEP)
       if (!isObject(shown.value)) return this.value(shown.value, depth, path, key)
-      return this.object(shown.value, depth, path, key, hops + 1, shown.toJSON)
+      return this.object(shown.value, depth, path, key, hops + 1, shown.toJSON, false)
     }
     if (shown._tag === "Date")
       this.leaf(this.writer instanceof CopyWriter ? new Date(shown.time) : value, isoText(shown.time))
@@ -270,7 +283,7 @@ export class Traversal {
           else if (isOpen) {
             this.lastKey = key
             const isWritten = isObject(value)
-              ? this.object(value, depth + 1, next, text, 0, undefined)
+              ? this.object(value, depth + 1, next, text, 0, undefined, false)
               : this.other(value, depth + 1, next, text)
             if (!isWritten) writer.absent(mark, false)
             key = this.lastKey
