@@ -38,7 +38,7 @@ const logWith = (files) => {
 /** What the command prints for these lines, without starting it. */
 const shown = (args, ...texts) => {
   const printer = new Printer(parseArguments(args, 10_000_000), false, 120)
-  const decoder = new Decoder({ isAuto: true, sources: printer.sources })
+  const decoder = new Decoder({ isAuto: true, keepsSources: true })
   return printer.take([...decoder.decode(Buffer.from(texts.join("\n"))), ...decoder.decode(undefined)])
 }
 

@@ -12,7 +12,7 @@ const run = (args, lines, usesPrefilter = true) => {
   const mayMatch = usesPrefilter ? prefilter(request.grep, request.where) : undefined
   const decoder = new Decoder({
     isAuto: true,
-    sources: printer.sources,
+    keepsSources: true,
     mayMatch,
     isAsciiTest: !args.join().includes("é")
   })
