@@ -88,5 +88,9 @@ export const workloads = {
       call(i)
     }
   },
+  requests: (_say, child) => {
+    const calls = ids.slice(0, 64).map((requestId) => flat(child({ ...BOUND, requestId })))
+    return (i) => calls[i & 63](i)
+  },
   error: (say) => (i) => say("request failed", { err: errors[i & 1023] })
 }

@@ -1,7 +1,7 @@
 import { NO_ANNOTATIONS } from "../encode/annotations.js"
 import type { JsonWriter } from "../encode/json/JsonWriter.js"
 import { type PackedText, packText } from "../encode/json/packedText.js"
-import { RecentlyRepeated, Repeated } from "../encode/json/Repeated.js"
+import { Repeated, RepeatedAnnotations } from "../encode/json/Repeated.js"
 import type { Layout } from "../encode/RecordEncoder.js"
 import { isTraceId } from "../encode/record.js"
 import { LARGEST_LIMITS } from "../encode/rules.js"
@@ -65,7 +65,7 @@ class JsonLayout implements Layout {
   private level: Level.Level = "Trace"
   private levelAndKey = this.levels[0]
   private readonly lastTime = new Repeated()
-  private readonly annotations = new RecentlyRepeated(() => new Repeated())
+  private readonly annotations = new RepeatedAnnotations()
 
   constructor(
     private readonly writer: JsonWriter,
@@ -136,15 +136,14 @@ class JsonLayout implements Layout {
 
   private writeAnnotations(annotations: Annotations): void {
     const { traversal, writer } = this
-    const known = this.annotations.entryFor(annotations)
-    if (known.write(writer, annotations)) return
+    if (this.annotations.write(writer, annotations)) return
     const mark = writer.at
     writer.packed(this.keys.annotations)
     const start = writer.at
     if (isLiteral(annotations)) traversal.literal(annotations, -1, traversal.rules.path)
     else writer.data(traversal.copyAnnotations(annotations))
     if (this.chosen === undefined && writer.at - start <= "{},".length) writer.rewind(mark)
-    known.learn(writer, annotations, mark)
+    this.annotations.learn(writer, annotations, mark)
   }
 }
 

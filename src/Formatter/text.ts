@@ -1,6 +1,6 @@
 import { NO_ANNOTATIONS } from "../encode/annotations.js"
 import type { JsonWriter } from "../encode/json/JsonWriter.js"
-import { RecentlyRepeated, Repeated } from "../encode/json/Repeated.js"
+import { Repeated, RepeatedAnnotations } from "../encode/json/Repeated.js"
 import type { Layout } from "../encode/RecordEncoder.js"
 import { isTraceId } from "../encode/record.js"
 import type { Traversal } from "../encode/Traversal.js"
@@ -61,7 +61,7 @@ interface Template {
 class TextLayout implements Layout {
   private readonly values: TextValues
   private readonly lastTime = new Repeated()
-  private readonly annotations = new RecentlyRepeated(() => new Repeated())
+  private readonly annotations = new RepeatedAnnotations()
   private readonly hasTail: boolean
   /** By the length of a level's name. */
   private readonly paddings: ReadonlyArray<string>
@@ -160,11 +160,10 @@ class TextLayout implements Layout {
 
   private annotated({ annotations }: LogRecord): void {
     const { writer } = this
-    const known = this.annotations.entryFor(annotations)
-    if (known.write(writer, annotations)) return
+    if (this.annotations.write(writer, annotations)) return
     const mark = writer.at
     this.values.pairs(this.traversal.copyAnnotations(annotations), "")
-    known.learn(writer, annotations, mark)
+    this.annotations.learn(writer, annotations, mark)
   }
 }
 

@@ -2,6 +2,7 @@ import { assert, describe, it } from "@effect/vitest"
 import { Cause, Redacted } from "effect"
 import fc from "fast-check"
 import { Formatter, Level, Record, Transformer } from "logwright"
+import { mergeAnnotations, NO_ANNOTATIONS } from "../../src/encode/annotations.js"
 import { ByteBuffer } from "../../src/encode/json/ByteBuffer.js"
 import { RecordEncoder } from "../../src/encode/RecordEncoder.js"
 import { RuleSet } from "../../src/encode/redaction/RuleSet.js"
@@ -68,7 +69,7 @@ const record = fc
       timestamp: fc.oneof(fc.nat(3), fc.double()),
       annotations: fc
         .array(fc.tuple(key, value), { maxLength: 3 })
-        .map((entries) => Object.freeze(Object.fromEntries(entries))),
+        .map((entries) => mergeAnnotations(NO_ANNOTATIONS, Object.fromEntries(entries))),
       cause: fc.oneof(value, value.map(Cause.die)),
       spans: fc.dictionary(key, fc.nat(), { maxKeys: 2 }),
       traceId: fc.hexaString(),
@@ -154,8 +155,8 @@ describe("the one pass equals a redacted copy that is then formatted", () => {
       fc.assert(
         fc.property(record, fc.nat(9), (one, start) => {
           const expected = Formatter.format(formatter, runStages(stages, one, "", formatter.limits))
-          // The fifth time, constant annotations come from the cache.
-          for (let i = 0; i < 5; i++) {
+          // By the third time, the keys, the time and constant annotations all come from their caches.
+          for (let i = 0; i < 3; i++) {
             ends.push(encoder.encode(one, buffer, start, false))
             if (ends.at(-1) > 0) assert.strictEqual(textUpTo(ends.at(-1), start), expected)
           }
@@ -169,10 +170,40 @@ describe("the one pass equals a redacted copy that is then formatted", () => {
   it("for annotations that change between records, and for more keys than the cache holds", () => {
     const encoder = new RecordEncoder(Formatter.json().layout, new RuleSet([]), Formatter.json().limits)
     const state = { n: 0 }
-    const annotations = Object.freeze({ state })
+    const annotations = mergeAnnotations(mergeAnnotations(NO_ANNOTATIONS, { state }), { constant: 1 })
     for (; state.n < 5000; state.n++) {
       const one = Record.make({ msg: { [`key${state.n}`]: 1, same: 2 }, annotations })
       assert.strictEqual(textUpTo(encoder.encode(one, buffer, 0, false)), Formatter.format(Formatter.json(), one))
     }
+  })
+
+  it("for annotations that take turns among more layouts than they keep bytes for", () => {
+    const mask = Transformer.mask(/7/).part.value
+    const layouts = ["json", "text", "pino", "ecs", "gcp"].flatMap((name) =>
+      [[], mask].map((steps) => {
+        const formatter = Formatter[name]()
+        const encoder = new RecordEncoder(formatter.layout, new RuleSet(steps), formatter.limits)
+        return { formatter, encoder, stages: mergeSteps(steps) }
+      })
+    )
+    const fields = [{ id: "a7" }, { id: 7, ok: true }, { level: "x" }, { long: "7".repeat(5000) }, {}]
+    const all = fields.map((given) => mergeAnnotations(NO_ANNOTATIONS, given))
+    const turn = fc.tuple(fc.nat(all.length - 1), fc.constantFrom(...layouts), fc.constantFrom(...Level.all))
+    fc.assert(
+      fc.property(
+        turn,
+        fc.constantFrom([], [{ id: "call" }]),
+        ([i, { encoder, formatter, stages }, level], metadata) => {
+          const one = Record.make({ msg: "m", level, metadata })
+          const copied = runStages(stages, { ...one, annotations: { ...fields[i] } }, "", formatter.limits)
+          const end = encoder.encode({ ...one, annotations: all[i] }, buffer, 0, false)
+          assert.strictEqual(textUpTo(end), Formatter.format(formatter, copied))
+        }
+      ),
+      { numRuns: 1000 }
+    )
+    // The bytes that they keep are out of sight.
+    assert.deepEqual(all.map(Reflect.ownKeys), fields.map(Reflect.ownKeys))
+    for (const annotations of all) assert.strictEqual(Object.getPrototypeOf(annotations), Object.prototype)
   })
 })

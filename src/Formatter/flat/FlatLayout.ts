@@ -1,6 +1,6 @@
 /** Writes a record as one JSON object with flat fields. Each such format is a table of slots. */
 import type { JsonWriter } from "../../encode/json/JsonWriter.js"
-import { RecentlyRepeated, Repeated } from "../../encode/json/Repeated.js"
+import { RepeatedAnnotations } from "../../encode/json/Repeated.js"
 import type { CompileLayout, Layout } from "../../encode/RecordEncoder.js"
 import { type Data, type DataObject, isTraceId } from "../../encode/record.js"
 import type { Traversal } from "../../encode/Traversal.js"
@@ -49,7 +49,7 @@ class FlatLayout implements Layout {
   /** The set of parts that the record at hand has, and by index their values. */
   private present = 0
   private readonly parts: Array<Data> = Array.from({ length: TIME }, () => null)
-  private readonly annotations = new RecentlyRepeated(() => new Repeated())
+  private readonly annotations = new RepeatedAnnotations()
 
   constructor(
     private readonly writer: JsonWriter,
@@ -129,11 +129,10 @@ class FlatLayout implements Layout {
 
   private writeAnnotations({ annotations }: LogRecord): void {
     const { fields, writer } = this
-    const known = this.annotations.entryFor(annotations)
-    if (known.write(writer, annotations)) return
+    if (this.annotations.write(writer, annotations)) return
     const mark = writer.at
     fields.write(fields.callCount, fields.count)
-    known.learn(writer, annotations, mark)
+    this.annotations.learn(writer, annotations, mark)
   }
 
   private writeSteps({ constant, steps }: Steps, record: LogRecord): void {

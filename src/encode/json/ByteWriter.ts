@@ -85,7 +85,7 @@ export class ByteWriter {
 
   /** What was written since the mark, to be written again with `packed`. */
   packSince(mark: number): PackedText {
-    return packBytes(this.bytes.subarray(mark, this.at))
+    return packBytes(this.view, mark, this.at)
   }
 
   /** Text as it is, with no quotes and no escapes. */

@@ -1,55 +1,51 @@
-/** The bytes of what comes again and again, such as the time within a millisecond or a child's annotations. */
-import { isObject } from "../view.js"
-import type { JsonWriter } from "./JsonWriter.js"
+/** The bytes of what comes again and again: the time within a millisecond, a level, or a child's annotations. */
+import type { Annotations } from "../../Record.js"
+import { Encodings } from "../annotations.js"
+import type { ByteWriter } from "./ByteWriter.js"
 import type { PackedText } from "./packedText.js"
 
-/** Packing costs about as much as this many writes save. */
-const USES_BEFORE_PACKING = 4
-
-/** Whether it will always print the same. */
-const isConstant = (value: unknown): boolean =>
-  !isObject(value) ||
-  (Object.isFrozen(value) &&
-    Object.values(Object.getOwnPropertyDescriptors(value)).every(
-      (member) => "value" in member && !isObject(member.value) && typeof member.value !== "function"
-    ))
-
+/** Of a primitive, for as long as it stays the same. */
 export class Repeated {
-  /** Undefined until the value has come often enough, and for one that may change. */
-  packed: PackedText | undefined = undefined
-  value: unknown = undefined
-  private uses = 0
+  /** Undefined until the value has come twice. */
+  private packed: PackedText | undefined = undefined
+  private value: unknown = undefined
 
   /** Writes the value's bytes if they are known. If not, the caller writes it and then calls `learn`. */
-  write(writer: JsonWriter, value: unknown): boolean {
+  write(writer: ByteWriter, value: unknown): boolean {
     if (value !== this.value || this.packed === undefined) return false
     writer.packed(this.packed)
     return true
   }
 
   /** The value was just written, from the mark on. */
-  learn(writer: JsonWriter, value: unknown, mark: number): void {
-    if (value !== this.value) {
-      this.value = value
-      this.packed = undefined
-      this.uses = 1
-    } else if (++this.uses === USES_BEFORE_PACKING && isConstant(value)) this.packed = writer.packSince(mark)
+  learn(writer: ByteWriter, value: unknown, mark: number): void {
+    this.packed = value === this.value ? writer.packSince(mark) : undefined
+    this.value = value
   }
 }
 
-/** For annotations, of which a few take turns: those of the children that an application keeps. */
-export class RecentlyRepeated<R extends Repeated> {
-  private readonly entries: ReadonlyArray<R>
-  private oldest = 0
+/** The layouts whose bytes one object of annotations keeps. A reconfigured logger's replace those of the old one. */
+const MAX_ENCODINGS = 4
+const MAX_KEPT_BYTES = 4096
 
-  constructor(make: () => R) {
-    this.entries = [make(), make(), make(), make()]
+/** As `Repeated`, for one layout's annotations. */
+export class RepeatedAnnotations {
+  private readonly owner = Symbol()
+
+  write(writer: ByteWriter, annotations: Annotations): boolean {
+    const known = Encodings.of(annotations)
+    for (let i = 0; known !== undefined && i < known.length; i++) {
+      if (known[i].owner !== this.owner) continue
+      writer.packed(known[i].bytes)
+      return true
+    }
+    return false
   }
 
-  entryFor(value: unknown): R {
-    const { entries } = this
-    for (let i = 0; i < entries.length; i++) if (entries[i].value === value) return entries[i]
-    this.oldest = (this.oldest + 1) % entries.length
-    return entries[this.oldest]
+  learn(writer: ByteWriter, annotations: Annotations, mark: number): void {
+    const known = Encodings.of(annotations)
+    if (known === undefined || writer.at - mark > MAX_KEPT_BYTES) return
+    const added = { owner: this.owner, bytes: writer.packSince(mark) }
+    Encodings.set(annotations, known.length === 0 ? [added] : [added, ...known.slice(0, MAX_ENCODINGS - 1)])
   }
 }

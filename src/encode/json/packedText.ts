@@ -11,19 +11,21 @@ export interface PackedText {
 /** A copy may overrun its text by this much. */
 export const OVERRUN = 7
 
-export const packBytes = (bytes: Uint8Array): PackedText => {
-  const padded = new Uint8Array(bytes.length + OVERRUN)
-  padded.set(bytes)
-  const view = new DataView(padded.buffer)
+/** Zeroes the eight bytes from `to` on. */
+export const packBytes = (view: DataView, from: number, to: number): PackedText => {
+  view.setFloat64(to, 0)
   // Starting with a fraction makes it an array of unboxed doubles.
   const doubles = [0.5]
   doubles.pop()
-  for (let i = 0; i < bytes.length; i += 8) doubles.push(view.getFloat64(i, true))
-  return { length: bytes.length, doubles }
+  for (let at = from; at < to; at += 8) doubles.push(view.getFloat64(at, true))
+  return { length: to - from, doubles }
 }
 
 const utf8 = /* @__PURE__ */ new TextEncoder()
 
-export const packText = (text: string): PackedText => packBytes(utf8.encode(text))
+export const packText = (text: string): PackedText => {
+  const bytes = new Uint8Array(text.length * 3 + 8)
+  return packBytes(new DataView(bytes.buffer), 0, utf8.encodeInto(text, bytes).written)
+}
 
 export const NO_TEXT: PackedText = /* @__PURE__ */ packText("")
