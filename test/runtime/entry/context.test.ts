@@ -1,4 +1,5 @@
-import { setTimeout as sleep } from "node:timers/promises"
+import { devNull } from "node:os"
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises"
 import { assert, describe, it } from "@effect/vitest"
 import { Effect, Fiber, Metric, TestClock } from "effect"
 import { Filter, Log, Logger, Stream, Transformer } from "logwright"
@@ -104,6 +105,25 @@ it.effect("a stream's counts are Effect Metrics", () => {
       }
     )
   })
+})
+
+it("the metrics are up to date at the end of the turn, for written records and for a repeat that is held back", async () => {
+  const stream = Stream.withName(Stream.file(devNull), "metered by turn")
+  const log = NodeLogging.open(Logger.dedupe(loggerOf(stream)))
+  const afterTurn = async () => {
+    log.info("same")
+    await nextTurn()
+    const ours = Effect.runSync(Metric.snapshot).filter(
+      ({ metricKey }) => metricKey.tags[0]?.value === "metered by turn"
+    )
+    const states = ["offered", "written", "pending"].map(
+      (count) => ours.find(({ metricKey }) => metricKey.name.endsWith(count)).metricState
+    )
+    return states.map(({ count, value }) => count ?? value)
+  }
+  assert.deepEqual(await afterTurn(), [1, 1, 0])
+  assert.deepEqual(await afterTurn(), [2, 1, 1])
+  await log.close()
 })
 
 it("a context crosses from plain code into a fiber and back, and a captured handle keeps it", async () => {
