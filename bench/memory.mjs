@@ -1,5 +1,7 @@
-// Peak memory of a run, in a process of its own: `node memory.mjs '<json>'`. The result goes to descriptor 3.
+// Peak and live memory of a run, in a process of its own: `node memory.mjs '<json>'`. The result goes to descriptor 3.
 import { writeSync } from "node:fs"
+import { setFlagsFromString } from "node:v8"
+import { runInNewContext } from "node:vm"
 import { Formatter, Logger, Rotation, Stream, Transformer } from "logwright"
 import { NodeLogging } from "logwright/node"
 import { workloads } from "./workloads.mjs"
@@ -22,6 +24,10 @@ const call = {
 }[variant]
 
 for (let i = 0; i < count; i++) call(i)
+const peak = process.resourceUsage().maxRSS / 1024
+setFlagsFromString("--expose-gc")
+runInNewContext("gc")()
+const { arrayBuffers, heapUsed } = process.memoryUsage()
 await log.close()
 if (log.stats().streams[0].written !== count) throw new Error("records are missing")
-writeSync(3, JSON.stringify({ megabytes: process.resourceUsage().maxRSS / 1024 }))
+writeSync(3, JSON.stringify({ peak, live: (heapUsed + arrayBuffers) / 2 ** 20 }))

@@ -88,15 +88,12 @@ const memory = async ({ nodes: [node] }) => {
     "A new limiter key each",
     "A new logger name each"
   ]) {
-    const peak = (count) =>
-      inTempFolder(
-        async (folder) =>
-          (await runScript(node, "memory.mjs", { variant, count, path: join(folder, "app.log") })).megabytes
-      )
-    const [few, many] = [await peak(1e6), await peak(1e7)]
-    body.push([variant, whole(few), whole(many), `${((many / few - 1) * 100).toFixed(1)}%`])
+    const after = (count) =>
+      inTempFolder((folder) => runScript(node, "memory.mjs", { variant, count, path: join(folder, "app.log") }))
+    const [few, many] = [await after(1e6), await after(1e7)]
+    body.push([variant, few.live.toFixed(1), many.live.toFixed(1), whole(few.peak), whole(many.peak)])
   }
-  return table(["Records", "Peak RSS at 1 million, MiB", "At 10 million", "Growth"], body)
+  return table(["Records", "Live at 1 million, MiB", "At 10 million", "Peak RSS at 1 million", "At 10 million"], body)
 }
 
 const imports = async ({ nodes: [node], pairs }) => {
