@@ -18,15 +18,16 @@ const versusEffect = (id, label, goal, options) => ({
   theirs: { subject: "effectJson", workload: "flat", count: 300_000 }
 })
 
-/** What is left of a row without any logger: its system calls, for a short line from a template. */
-const floorOf = ({ id, ours, theirs }, label) => ({
+/** What is left of a row when our side has these changes, against the same work for pino. */
+const floorOf = ({ id, ours, theirs }, label, changes) => ({
   id: `${id}Floor`,
-  label,
+  label: `Its floor: ${label}`,
   against: "pino",
-  ours: { ...ours, subject: "template" },
+  ours: { ...ours, ...changes },
   theirs
 })
 
+const children = versusPino("children", "A new child for every two records", 3, "children", 300_000)
 const turns = versusPino("turns", "One record a turn, pino unbuffered", 1, "flat", 100_000, { turns: true })
 const pipe = versusPino("pipe", "Unbuffered, to stdout as a pipe", 1.1, "flat", 200_000, { stdout: true })
 
@@ -34,6 +35,7 @@ export const rows = [
   versusPino("short", "A short message", 4, "short", 1_000_000),
   versusPino("flat", "A message and five flat fields", 3, "flat", 600_000),
   versusPino("child", "The same through a child", 3, "flat", 600_000, { child: true }),
+  versusPino("requests", "The same through 64 children in turn", undefined, "requests", 400_000),
   versusPino("nested", "A nested request", 2, "nested", 300_000),
   versusPino("redacted", "The same, two keys redacted", 2.5, "nested", 300_000, { redact: true }),
   ...["pino", "flat", "ecs", "gcp", "text", "logfmt"].map((format) => {
@@ -43,17 +45,21 @@ export const rows = [
   versusPino("secrets", "A nested request, `secrets()`", 2, "nested", 200_000, { secrets: true }),
   versusPino("pinoSecrets", "The same, `Formatter.pino`", 2, "nested", 200_000, { secrets: true, format: "pino" }),
   versusPino("paths", "A nested request, `redactPaths`", 2.5, "nested", 200_000, { paths: true }),
-  versusPino("children", "A new child for every two records", 3, "children", 300_000),
+  children,
+  floorOf(children, "we make no new children", { options: { keepsChildren: true } }),
   versusPino("instance", "A class instance with a Date and a list", 2.5, "instance", 300_000),
   turns,
-  floorOf(turns, "Its floor: `stat` and `write` alone"),
+  floorOf(turns, "`stat` and `write` alone", { subject: "template" }),
   versusPino("error", "An Error with a cause", 1.2, "error", 100_000),
   versusPino("below", "A call below the level", 1, "short", 100_000_000, { below: true }),
   versusEffect("fiber", "`Log.info` in a fiber", 4, {}),
   versusEffect("bridge", "`Effect.logInfo` through the layer", 1.8, { bridge: true }),
   pipe,
-  floorOf(pipe, "Its floor: `write` alone"),
-  versusPino("pipeSync", "To the pipe, with pino unbuffered too", undefined, "flat", 200_000, { stdout: true, sync: true })
+  floorOf(pipe, "`write` alone", { subject: "template" }),
+  versusPino("pipeSync", "To the pipe, with pino unbuffered too", undefined, "flat", 200_000, {
+    stdout: true,
+    sync: true
+  })
 ]
 
 const SHORT = ["short message", { workload: "short", count: 1_000_000 }]

@@ -28,7 +28,12 @@ const logwright = async (path, options) => {
   const say = options.below
     ? (message, fields) => (fields === undefined ? log.debug(message) : log.debug(message, fields))
     : (message, fields) => (fields === undefined ? log.info(message) : log.info(message, fields))
-  return { say, child: (bindings) => root.child(bindings).info, end: root.close }
+  const kept = new Map()
+  const keptChild = (bindings) => {
+    const shape = "queue" in bindings
+    return kept.get(shape) ?? kept.set(shape, root.child(bindings).info).get(shape)
+  }
+  return { say, child: options.keepsChildren ? keptChild : (bindings) => root.child(bindings).info, end: root.close }
 }
 
 const pino = async (path, { child, redact, paths, secrets, below, stdout, sync, turns }) => {
