@@ -42,7 +42,10 @@ const withConstants = async (code) => {
   return except(new Set(assignments.map(({ text }) => /"(.+)"/.exec(text)[1])))
 }
 
-/** esbuild has a file import all chunks below it, in case they have side effects. None has, and Node resolves each. */
+/**
+ * esbuild has a file import all chunks below it, in case they have side effects, and Node resolves each import. None
+ * has any, as `sideEffects` in package.json also tells bundlers.
+ */
 const withoutIdleImports = (code) => code.replace(/^import "\.[./]*(?:chunks\/)?[A-Z\d]{8}\.js";\n/gm, "")
 
 const bundle = async (options) => {
