@@ -65,14 +65,16 @@ class JsonLayout implements Layout {
   private level: Level.Level = "Trace"
   private levelAndKey = this.levels[0]
   private readonly lastTime = new Repeated()
-  private readonly annotations = new RepeatedAnnotations()
+  private readonly annotations: RepeatedAnnotations
 
   constructor(
     private readonly writer: JsonWriter,
     private readonly traversal: Traversal,
     private readonly chosen: ReadonlyArray<JsonField> | undefined,
     private readonly time: (timestamp: number) => string
-  ) {}
+  ) {
+    this.annotations = new RepeatedAnnotations(traversal.rules)
+  }
 
   write(record: LogRecord): void {
     const { chosen, writer } = this

@@ -61,7 +61,7 @@ interface Template {
 class TextLayout implements Layout {
   private readonly values: TextValues
   private readonly lastTime = new Repeated()
-  private readonly annotations = new RepeatedAnnotations()
+  private readonly annotations: RepeatedAnnotations
   private readonly hasTail: boolean
   /** By the length of a level's name. */
   private readonly paddings: ReadonlyArray<string>
@@ -72,6 +72,7 @@ class TextLayout implements Layout {
     private readonly template: Template
   ) {
     this.values = new TextValues(writer, traversal)
+    this.annotations = new RepeatedAnnotations(traversal.rules)
     this.hasTail = template.tail.trim() !== ""
     this.paddings = Array.from({ length: template.padding }, (_, length) => " ".repeat(template.padding - length))
   }

@@ -72,5 +72,5 @@ export const mask = (regExp: RegExp, replacer: Replacer = "alphaNumeric"): Trans
     probe.test(input)
       ? rangesOf(input, pattern).flatMap(([start, end]) => replace(input.slice(start, end), start))
       : undefined
-  return fromStep({ replacement: REDACTED, text }, "mask")
+  return fromStep({ replacement: REDACTED, text, mayVary: typeof replacer === "function" }, "mask")
 }

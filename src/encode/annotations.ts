@@ -9,7 +9,7 @@ const MAX_ENTRIES = 10_000
 /** Annotations as one layout has written them. */
 export interface Encoding {
   /** Stands for the layout, without keeping it in memory. */
-  readonly owner: symbol
+  readonly owner: number
   readonly bytes: PackedText
 }
 

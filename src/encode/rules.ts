@@ -44,6 +44,8 @@ export interface Rules {
   readonly paths?: ReadonlyArray<ReadonlyArray<PathStep>> | undefined
   /** Searches all that is printed as text, keys and numbers too, before truncation. Edits may overlap. */
   readonly text?: ((text: string) => ReadonlyArray<Edit> | undefined) | undefined
+  /** `text` calls a user's function, whose answer may change. So what it has edited is never cached. */
+  readonly mayVary?: boolean | undefined
   /** `text` also searches the text inside bytes. */
   readonly readsBytes?: boolean | undefined
   /** `text` finds nothing in a number whose absolute value is below this. */

@@ -177,6 +177,19 @@ describe("the one pass equals a redacted copy that is then formatted", () => {
     }
   })
 
+  it("for a mask whose function changes its answer, in keys and in annotations", () => {
+    let answer = ""
+    const steps = Transformer.mask(/kim/, () => answer).part.value
+    const annotations = mergeAnnotations(NO_ANNOTATIONS, { user: "kim" })
+    const one = { ...Record.make({ msg: "m", metadata: [{ kim: 1 }] }), annotations }
+    for (const formatter of ["json", "text", "logfmt", "pino"].map((name) => Formatter[name]())) {
+      const encoder = new RecordEncoder(formatter.layout, new RuleSet(steps), formatter.limits)
+      for (answer of ["kim", "kim", "kim", "kim", "kim", "first", "second"]) {
+        assert.lengthOf(textUpTo(encoder.encode(one, buffer, 0, false)).split(answer), 3)
+      }
+    }
+  })
+
   it("for annotations that take turns among more layouts than they keep bytes for", () => {
     const mask = Transformer.mask(/7/).part.value
     const layouts = ["json", "text", "pino", "ecs", "gcp"].flatMap((name) =>

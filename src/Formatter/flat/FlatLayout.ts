@@ -49,13 +49,14 @@ class FlatLayout implements Layout {
   /** The set of parts that the record at hand has, and by index their values. */
   private present = 0
   private readonly parts: Array<Data> = Array.from({ length: TIME }, () => null)
-  private readonly annotations = new RepeatedAnnotations()
+  private readonly annotations: RepeatedAnnotations
 
   constructor(
     private readonly writer: JsonWriter,
     private readonly traversal: Traversal,
     private readonly format: FlatFormat
   ) {
+    this.annotations = new RepeatedAnnotations(traversal.rules)
     this.plans = new Plans(format.head, format.tail)
     this.slots = new Map([...format.head, ...format.tail].map((slot) => [slot[0], slot]))
     const isSpecial = (name: string): boolean =>

@@ -1,6 +1,7 @@
 /** The bytes of what comes again and again: the time within a millisecond, a level, or a child's annotations. */
 import type { Annotations } from "../../Record.js"
 import { Encodings } from "../annotations.js"
+import type { RuleSet } from "../redaction/RuleSet.js"
 import type { ByteWriter } from "./ByteWriter.js"
 import type { PackedText } from "./packedText.js"
 
@@ -24,13 +25,17 @@ export class Repeated {
   }
 }
 
-/** The layouts whose bytes one object of annotations keeps. A reconfigured logger's replace those of the old one. */
-const MAX_ENCODINGS = 4
+/** The layouts whose bytes one object of annotations keeps. The newest win, as the others may have been replaced. */
+const MAX_ENCODINGS = 8
 const MAX_KEPT_BYTES = 4096
+
+let owners = 0
 
 /** As `Repeated`, for one layout's annotations. */
 export class RepeatedAnnotations {
-  private readonly owner = Symbol()
+  private readonly owner = owners++
+
+  constructor(private readonly rules: RuleSet) {}
 
   write(writer: ByteWriter, annotations: Annotations): boolean {
     const known = Encodings.of(annotations)
@@ -44,8 +49,11 @@ export class RepeatedAnnotations {
 
   learn(writer: ByteWriter, annotations: Annotations, mark: number): void {
     const known = Encodings.of(annotations)
-    if (known === undefined || writer.at - mark > MAX_KEPT_BYTES) return
+    if (known === undefined || this.rules.mayVary || writer.at - mark > MAX_KEPT_BYTES) return
+    if (known.length === MAX_ENCODINGS && known[MAX_ENCODINGS - 1].owner > this.owner) return
     const added = { owner: this.owner, bytes: writer.packSince(mark) }
-    Encodings.set(annotations, known.length === 0 ? [added] : [added, ...known.slice(0, MAX_ENCODINGS - 1)])
+    const all =
+      known.length === 0 ? [added] : [added, ...known].sort((a, b) => b.owner - a.owner).slice(0, MAX_ENCODINGS)
+    Encodings.set(annotations, all)
   }
 }

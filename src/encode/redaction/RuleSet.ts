@@ -24,6 +24,8 @@ export class RuleSet {
   readonly isEmpty: boolean
   /** Whether any rule hides whole values. */
   readonly hidesValues: boolean
+  /** Whether the same text may be shown differently the next time. */
+  readonly mayVary: boolean
   readonly path: PathState | undefined
   readonly find: Find | undefined
   /** Numbers whose absolute value is below this need no search. */
@@ -41,6 +43,7 @@ export class RuleSet {
   constructor(private readonly all: ReadonlyArray<Rules>) {
     this.isEmpty = all.length === 0
     this.hidesValues = all.some((rules) => rules.key ?? rules.paths ?? rules.member ?? rules.item)
+    this.mayVary = all.some((rules) => rules.mayVary)
     this.path = startOfPaths(all)
     this.find = anyOf(all)
     this.findInBytes = anyOf(all.filter((rules) => rules.readsBytes))
@@ -58,8 +61,9 @@ export class RuleSet {
   }
 
   private link(previous: Key, text: string): Key {
-    const key = this.keys.get(text) ?? this.newKey(text)
-    if (text.length <= MAX_KEY_LENGTH) previous.next = key
+    const key = this.keys.get(text)
+    if (key === undefined) return this.newKey(text)
+    previous.next = key
     return key
   }
 
@@ -70,7 +74,7 @@ export class RuleSet {
   private newKey(text: string): Key {
     const edits = this.find?.(text)
     const key = new Key(text, this.hidingOf(text), edits === undefined ? text : applyEdits(text, edits))
-    if (text.length > MAX_KEY_LENGTH) return key
+    if (text.length > MAX_KEY_LENGTH || (this.mayVary && edits !== undefined)) return key
     if (this.keys.size >= MAX_KEYS) {
       for (const old of [this.firstKey, ...this.keys.values()]) old.next = undefined
       this.keys.clear()
