@@ -35,13 +35,23 @@ interface HasRefs {
   getFiberRef<A>(ref: FiberRef.FiberRef<A>): A
 }
 
+/** Of the few refs that are read here. A value may be undefined, so each is in a list. */
+const initials = new Map<object, readonly [unknown]>()
+
 /** What a logger is given. `getOrDefault` would look each value up twice, and make an Option and a closure for it. */
 class GivenRefs implements HasRefs {
   constructor(private readonly refs: FiberRefs.FiberRefs) {}
 
   getFiberRef<A>(ref: FiberRef.FiberRef<A>): A {
     const stack = this.refs.locals.get(ref)
-    return stack === undefined ? FiberRefs.getOrDefault(this.refs, ref) : stack[0][1]
+    if (stack !== undefined) return stack[0][1]
+    let initial = initials.get(ref)
+    if (initial === undefined) {
+      initial = [FiberRefs.getOrDefault(this.refs, ref)]
+      initials.set(ref, initial)
+    }
+    // It is that of this ref.
+    return initial[0] as A
   }
 }
 
