@@ -6,6 +6,7 @@ import { join } from "node:path"
 import { Formatter, Logger, Stream } from "logwright"
 import { NodeLogging } from "logwright/node"
 import { countLines, inTempFolder, paired } from "./harness.mjs"
+import { table, times } from "./report.mjs"
 import { workloads } from "./workloads.mjs"
 
 /** Of every hundred records, one has an error, nine a nested request and the rest flat fields. */
@@ -29,7 +30,7 @@ const QUERIES = [
   [["--grep", "item 777"], 'select(.msg | contains("item 777"))']
 ]
 
-export const compareReading = (node, pairs) =>
+const compareReading = (node, pairs) =>
   inTempFolder(async (folder) => {
     const path = join(folder, "app.log")
     const count = await writeLog(path)
@@ -59,3 +60,17 @@ export const compareReading = (node, pairs) =>
     }
     return results
   })
+
+export const reading = async ({ nodes: [node], pairs }) => {
+  const results = await compareReading(node, Math.min(pairs, 3))
+  return table(
+    ["Task", "Against", "Ours, s", "Theirs, s", "Ratio"],
+    results.map(([task, against, result]) => [
+      task,
+      against,
+      result.ours.toFixed(2),
+      result.theirs.toFixed(2),
+      times(result)
+    ])
+  )
+}

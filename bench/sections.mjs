@@ -1,26 +1,12 @@
 // The parts of the benchmark. Each returns a Markdown table, which stands under its name in docs/performance.md.
-import { execFileSync } from "node:child_process"
-import { readFileSync } from "node:fs"
 import { cpus, totalmem } from "node:os"
 import { join } from "node:path"
 import { chart } from "./chart.mjs"
 import { cpuPerRequest } from "./fastify.mjs"
 import { inTempFolder, measure, median, paired, runScript } from "./harness.mjs"
-import { compareReading } from "./reading.mjs"
+import { reading } from "./reading.mjs"
+import { nameOf, repeated, table, times, versionOf, whole } from "./report.mjs"
 import { others, rows } from "./rows.mjs"
-
-const table = (head, body) =>
-  [head, head.map(() => "---"), ...body].map((cells) => `| ${cells.join(" | ")} |`).join("\n")
-const whole = (value) => (value < 10 ? value.toFixed(1) : Math.round(value).toLocaleString("en-US"))
-const times = ({ ratio, low, high }) => `**${ratio.toFixed(2)}×** (${low.toFixed(1)}–${high.toFixed(1)})`
-const nameOf = (node) => `Node ${execFileSync(node, ["-p", "process.versions.node"], { encoding: "utf8" }).trim()}`
-const versionOf = (name) => `${name} ${JSON.parse(readFileSync(`node_modules/${name}/package.json`, "utf8")).version}`
-
-const repeated = async (count, run) => {
-  const results = []
-  for (let i = 0; i < count; i++) results.push(await run())
-  return results
-}
 
 const machine = ({ pairs }) =>
   table(
@@ -125,20 +111,6 @@ const imports = async ({ nodes: [node], pairs }) => {
   return table(
     ["`logwright` and `logwright/node`, ms", "`effect/Effect`, `Layer` and `Logger`, ms", "Ratio"],
     [[whole(result.ours), whole(result.theirs), `${(1 / result.ratio).toFixed(2)}×`]]
-  )
-}
-
-const reading = async ({ nodes: [node], pairs }) => {
-  const results = await compareReading(node, Math.min(pairs, 3))
-  return table(
-    ["Task", "Against", "Ours, s", "Theirs, s", "Ratio"],
-    results.map(([task, against, result]) => [
-      task,
-      against,
-      result.ours.toFixed(2),
-      result.theirs.toFixed(2),
-      times(result)
-    ])
   )
 }
 
