@@ -27,6 +27,8 @@ const FOR_NODE = [
   "interpreters/node/",
   "tools/cli/",
   "tools/reader/",
+  "integrations/pino/",
+  "integrations/audit/",
   "integrations/syslog/Syslog.ts",
   "integrations/syslog/index.ts",
   "seam/node.ts"
