@@ -1,6 +1,7 @@
 import { isObject, read } from "../encode/view.js"
 import { checkMinimum, type LevelInput, rankOfMinimum } from "../internal/levels.js"
 import * as Options from "../internal/options.js"
+import { checkRate, isInSample, sampling } from "../internal/sampling.js"
 import * as Level from "../Level.js"
 import type { LogRecord } from "../Record.js"
 
@@ -14,15 +15,6 @@ export interface SampleOptions {
   readonly keepFrom?: LevelInput | undefined
 }
 
-/** From 0 up to 1. FNV-1a, with MurmurHash3's last step to spread ids that differ only at their end. */
-const placeOf = (text: string): number => {
-  let hash = 0x811c9dc5
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193)
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b)
-  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35)
-  return ((hash ^ (hash >>> 16)) >>> 0) / 2 ** 32
-}
-
 const named =
   (name: string) =>
   ({ annotations, metadata, msg }: LogRecord): unknown => {
@@ -32,13 +24,9 @@ const named =
 
 export const sampler = (rate: number, options: SampleOptions): ((record: LogRecord) => boolean) => {
   const { by, keepFrom = "Warn" } = Options.known("Filter.sample", options, ["by", "keepFrom"])
-  if (typeof rate !== "number" || !(rate >= 0 && rate <= 1))
-    Options.reject("Filter.sample rate", rate, "a number from 0 to 1")
+  checkRate("Filter.sample rate", rate)
   const least = rankOfMinimum(checkMinimum("Filter.sample keepFrom", keepFrom))
   const keyOf = typeof by === "function" || by === undefined ? by : named(Options.nonEmpty("Filter.sample by", by))
-  return (record) => {
-    if (Level.rank(record.level) >= least) return true
-    const key = keyOf?.(record) ?? record.traceId
-    return (key === undefined ? Math.random() : placeOf(String(key))) < rate
-  }
+  return (record) =>
+    sampling.isKept || Level.rank(record.level) >= least || isInSample(rate, keyOf?.(record) ?? record.traceId)
 }

@@ -1,4 +1,5 @@
 import type { Snapshot } from "../../internal/part.js"
+import { asKept, sampling } from "../../internal/sampling.js"
 import type { LogRecord } from "../../Record.js"
 
 const MAX_RECORDS = 10_000
@@ -15,7 +16,10 @@ export class Backlog {
   pass(record: LogRecord, resume: (record: LogRecord) => void): boolean {
     if (!this.isHolding) resume(record)
     else if (this.jobs.length >= MAX_RECORDS) return false
-    else this.jobs.push(resume.bind(undefined, this.snapshot(record)))
+    else {
+      const job = resume.bind(undefined, this.snapshot(record))
+      this.jobs.push(sampling.isKept ? () => asKept(job) : job)
+    }
     return true
   }
 
