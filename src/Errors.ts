@@ -47,3 +47,11 @@ export class LogError extends Data.TaggedError("LogError")<{
   readonly path?: string | undefined
   readonly cause?: unknown
 }> {}
+
+/** An audit record was not stored, or an audit log does not verify. `message` never contains record data or the key. */
+export class AuditError extends Data.TaggedError("AuditError")<{
+  /** Later versions may add reasons. */
+  readonly reason: "noLayer" | "noStream" | "closed" | "call"
+  readonly message: string
+  readonly cause?: unknown
+}> {}

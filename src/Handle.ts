@@ -3,6 +3,7 @@
 
 import type * as Layer from "effect/Layer"
 import type { StreamStats } from "./delivery/Counters.js"
+import type { Receipt } from "./delivery/Sink.js"
 import type { LevelInput } from "./internal/levels.js"
 import type { Level } from "./Level.js"
 import type { Loggers } from "./Logger.js"
@@ -72,6 +73,8 @@ export interface Handle extends Calls, AsyncDisposable {
    * It closes nothing.
    */
   readonly layer: Layer.Layer<{ readonly handle: Handle }>
+  /** Logs an audit record. Resolves once it is synced in every audit stream, or rejects with an `AuditError`. */
+  readonly audit: (msg: unknown, ...metadata: ReadonlyArray<unknown>) => Promise<Receipt>
   /** Whether this level is enabled. Use it to skip work that only a log call needs. */
   readonly isEnabled: (level: Level) => boolean
   /** Records the current time under a label, for `measure`. */

@@ -79,6 +79,8 @@ const makeLog = (caller: FiberCaller): Log => ({
   ...makeCalls(caller, NO_LIMITERS),
   child: (annotations) => makeLog(new FiberCaller(caller.name, mergeAnnotations(caller.own, annotations))),
   named: (name) => makeLog(new FiberCaller(Options.nonEmpty("Log.named", name), caller.own)),
+  audit: (msg, ...metadata) =>
+    caller.audit(msg, metadata, callSites.mayBeWanted && mayUseSite() ? captureSite() : undefined),
   isEnabled: (level) => caller.isEnabled(rankOf(level)),
   mark: (label) => caller.mark(String(label)),
   measure: (first?: Range | string, second?: string) => caller.measure(first, second),
@@ -120,6 +122,11 @@ export const atMostEvery: Log["atMostEvery"] = root.atMostEvery
 export const child: Log["child"] = root.child
 /** Returns log methods for a named logger. A library can call this at import time, before any Layer exists. */
 export const named: Log["named"] = root.named
+/**
+ * Logs an audit record, and succeeds once it is synced in every audit stream of the logger. It is the one log call that
+ * can fail. Levels, filters and rate limits do not stop it. The logger's other streams get it as an Info record.
+ */
+export const audit: Log["audit"] = root.audit
 /** Whether this level is enabled. Use it to skip work that only a log call needs. */
 export const isEnabled: Log["isEnabled"] = root.isEnabled
 /** Records the current time under a label, for `measure`. */

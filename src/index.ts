@@ -1,4 +1,5 @@
-export { InvalidOption, LogError } from "./Errors.js"
+export type { Receipt } from "./delivery/Sink.js"
+export { AuditError, InvalidOption, LogError } from "./Errors.js"
 export * as Filter from "./Filter/index.js"
 export * as Formatter from "./Formatter/index.js"
 export type { Call, Calls, FlushOptions, Handle, Logged, Stats, StreamStats } from "./Handle.js"

@@ -91,6 +91,12 @@ export interface RecordSink extends Lifecycle {
   abandon(): void
 }
 
+/** Names an audit record that is on disk. */
+export interface Receipt {
+  readonly seq: number
+  readonly mac: string
+}
+
 export type Sink = ByteSink | RecordSink
 
 export const DRAIN_TIMEOUT = 5000

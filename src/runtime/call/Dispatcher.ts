@@ -1,7 +1,10 @@
 /** One log call, from the level check to the running logger. It is synchronous, and never throws. */
 
+import * as Effect from "effect/Effect"
 import { kindOf, threw } from "../../delivery/Reporter.js"
 import { isOwnTraffic } from "../../delivery/reentry.js"
+import type { Receipt } from "../../delivery/Sink.js"
+import { AuditError } from "../../Errors.js"
 import { mergeAnnotations } from "../../encode/annotations.js"
 import { UNREADABLE } from "../../encode/view.js"
 import { placeOf } from "../../internal/callSite.js"
@@ -23,6 +26,7 @@ import type { Caller } from "./Routes.js"
 const MAX_DEPTH = 4
 /** Calls at the third level or deeper, inside one outermost call. Without it a few getters could fan out for hours. */
 const MAX_DEEP_CALLS = 256
+const INFO = 2
 const ERROR = 4
 // Elements of a frozen array are slower to read.
 const LEVELS = [...Level.all]
@@ -47,6 +51,38 @@ const withSite = (record: LogRecord, site: Error): LogRecord => {
   const caller = placeOf(site)
   return caller === undefined ? record : { ...record, annotations: mergeAnnotations(record.annotations, { caller }) }
 }
+
+const makeRecord = (
+  caller: Caller,
+  logger: RunningLogger,
+  rank: number,
+  msg: unknown,
+  metadata: ReadonlyArray<unknown>,
+  context: CallContext,
+  time: Time,
+  cause: unknown,
+  site: Error | undefined
+): LogRecord => {
+  let record: LogRecord = {
+    msg,
+    metadata,
+    level: LEVELS[rank],
+    logger: caller.loggerName,
+    timestamp: time.now(),
+    annotations: caller.annotations(context.annotations)
+  }
+  if (site !== undefined && logger.value.hasCallSite) record = withSite(record, site)
+  if (cause !== undefined || context !== NO_CONTEXT || logger.value.traceContext !== undefined)
+    complete(record, cause, context.logSpans, spanOf(logger, context))
+  return record
+}
+
+export const auditFailure = (
+  reason: AuditError["reason"],
+  why: string,
+  cause?: unknown
+): Effect.Effect<never, AuditError> =>
+  Effect.fail(new AuditError({ reason, cause, message: `The audit record was refused: ${why}` }))
 
 export class Dispatcher {
   isClosed = false
@@ -97,17 +133,7 @@ export class Dispatcher {
           logger.report(threw("call", "A lazy message", thrown))
         }
       }
-      let record: LogRecord = {
-        msg: shown,
-        metadata,
-        level: LEVELS[rank],
-        logger: caller.loggerName,
-        timestamp: time.now(),
-        annotations: caller.annotations(context.annotations)
-      }
-      if (site !== undefined && logger.value.hasCallSite) record = withSite(record, site)
-      if (cause !== undefined || context !== NO_CONTEXT || logger.value.traceContext !== undefined)
-        complete(record, cause, context.logSpans, spanOf(logger, context))
+      const record = makeRecord(caller, logger, rank, shown, metadata, context, time, cause, site)
       if (rank < threshold) recorder?.keep(record, rank, (kept) => this.deliver(caller, kept))
       else {
         if (rank >= ERROR) recorder?.dump()
@@ -119,6 +145,32 @@ export class Dispatcher {
       this.depth--
     }
     return result
+  }
+
+  /** Starts at once, whatever the level says, and returns the Effect that waits for the audit streams. */
+  audit(
+    caller: Caller,
+    msg: unknown,
+    metadata: ReadonlyArray<unknown>,
+    given?: CallContext,
+    site?: Error
+  ): Effect.Effect<Receipt, AuditError> {
+    const { limiters, logger, threshold } = caller.current()
+    if (!this.enter(logger)) return auditFailure(this.isClosed ? "closed" : "call", this.refusal)
+    try {
+      const context = given ?? this.ambient.current() ?? NO_CONTEXT
+      const { time = this.time } = context
+      const shown: unknown = typeof msg === "function" ? msg() : msg
+      if (typeof msg === "function") reportRejection(logger, shown)
+      const record = makeRecord(caller, logger, INFO, shown, metadata, context, time, undefined, site)
+      const isOrdinary =
+        INFO >= thresholdIn(given, threshold) && !isOwnTraffic() && limiters.pass(logger.value.limiters, INFO, time)
+      return logger.audit(record, isOrdinary)
+    } catch (thrown) {
+      return auditFailure("call", `the call threw ${kindOf(thrown)}`, thrown)
+    } finally {
+      this.depth--
+    }
   }
 
   /** Writes a finished record, whatever the logger's level and limiters say. */
@@ -148,11 +200,15 @@ export class Dispatcher {
     // The report may lead to yet another call.
     this.depth++
     try {
-      logger.refuse(this.isClosed ? "the logger is closed" : "log calls are nested too deeply")
+      logger.refuse(this.refusal)
     } finally {
       this.depth--
     }
     return true
+  }
+
+  private get refusal(): string {
+    return this.isClosed ? "the logger is closed" : "log calls are nested too deeply"
   }
 
   /** Every callback has a guard of its own, so this is for the caller's stack or the heap running out. */

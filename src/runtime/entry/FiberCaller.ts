@@ -3,6 +3,8 @@
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
 import { portableHost } from "../../delivery/portable.js"
+import type { Receipt } from "../../delivery/Sink.js"
+import type { AuditError } from "../../Errors.js"
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { UNREADABLE } from "../../encode/view.js"
 import type { Time } from "../../internal/contracts.js"
@@ -12,7 +14,7 @@ import type { ProfilerOptions, Range } from "../../Profiler.js"
 import type { Annotations } from "../../Record.js"
 import { isInterruptedOnly } from "../../seam/effects.js"
 import { effectLog, withFiberState } from "../../seam/fiber.js"
-import { thresholdIn, unevaluated } from "../call/Dispatcher.js"
+import { auditFailure, thresholdIn, unevaluated } from "../call/Dispatcher.js"
 import { Limiters, NO_LIMITERS } from "../call/Limiters.js"
 import { Marks, type Measure, measureOf } from "../call/Marks.js"
 import { Caller } from "../call/Routes.js"
@@ -63,6 +65,16 @@ export class FiberCaller {
       return Effect.succeed(
         binding.runtime.calls.call(this.callerIn(binding), limiters, rank, msg, metadata, context, undefined, site)
       )
+    })
+  }
+
+  audit(msg: unknown, metadata: ReadonlyArray<unknown>, site?: Error): Effect.Effect<Receipt, AuditError> {
+    return withFiberState((state) => {
+      const context = contextOf(state)
+      const { binding } = context
+      // The Layer of an older copy of this package has no audit.
+      if (binding?.runtime.calls.audit === undefined) return auditFailure("noLayer", "no logging Layer is provided")
+      return binding.runtime.calls.audit(this.callerIn(binding), msg, metadata, context, site)
     })
   }
 

@@ -1,5 +1,7 @@
 /** The types of the calls that `Log` has. */
 import type * as Effect from "effect/Effect"
+import type { Receipt } from "../../delivery/Sink.js"
+import type { AuditError } from "../../Errors.js"
 import type { Logged } from "../../Handle.js"
 import type * as Level from "../../Level.js"
 import type { Range } from "../../Profiler.js"
@@ -31,6 +33,8 @@ export interface Log extends Calls {
   readonly child: (annotations: Annotations) => Log
   /** Uses the logger of that name, else its nearest dotted ancestor, else the first one. */
   readonly named: (name: string) => Log
+  /** Succeeds once the record is synced in every audit stream of the logger. */
+  readonly audit: (msg: unknown, ...metadata: ReadonlyArray<unknown>) => Effect.Effect<Receipt, AuditError>
   readonly isEnabled: (level: Level.Level) => Effect.Effect<boolean>
   /** Notes the time under a label, for `measure`. */
   readonly mark: (label: string) => Effect.Effect<void>

@@ -8,7 +8,7 @@ import { scopedLayer, withoutYielding } from "../../seam/effects.js"
 import { AmbientContext } from "../call/AmbientContext.js"
 import { type CallContext, NO_CONTEXT } from "../call/CallContext.js"
 import type * as Log from "./LogCalls.js"
-import { asyncDispose } from "./makeHandle.js"
+import { asyncDispose, toPromise } from "./makeHandle.js"
 
 let sharedAmbient: AmbientContext | undefined
 
@@ -48,6 +48,7 @@ export const fallbackHandle = (log: Log.Log, fork: Fork, bound: CallContext = { 
     withContext: (annotations, fn) => ambient.run(annotations, fn, bound),
     capture: () => fallbackHandle(log, fork, ambient.current(bound)),
     layer: scopedLayer(Effect.suspend(() => Effect.die(noLayer()))),
+    audit: (...args) => toPromise(fork, log.audit(...args)),
     isEnabled: (level) => run(log.isEnabled(level)),
     mark: (label) => run(log.mark(label)),
     measure: (first?: Range | string, second?: string) =>

@@ -5,6 +5,7 @@ import * as Effect from "effect/Effect"
 import { isLiteral } from "../../encode/view.js"
 import type { Call, Calls, FlushOptions, Handle, Logged } from "../../Handle.js"
 import { captureSite } from "../../internal/callSite.js"
+import type { Fork } from "../../internal/contracts.js"
 import { checkMinimum, levelOf } from "../../internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "../../internal/limiter.js"
 import * as Options from "../../internal/options.js"
@@ -92,6 +93,12 @@ const makeCalls = (
   return calls
 }
 
+/** Starts at once, and rejects with the error itself. */
+export const toPromise = <A>(fork: Fork, effect: Effect.Effect<A, unknown>): Promise<A> =>
+  new Promise((resolve, reject) => {
+    fork(effect, (exit) => (exit._tag === "Success" ? resolve(exit.value) : reject(Cause.squash(exit.cause))))
+  })
+
 /** The methods that a child shares with its parent, since they do not depend on the annotations. */
 type Controls = Pick<Handle, "withContext" | "setLevel" | "setEnabled" | "reconfigure" | "flush" | "close" | "stats">
 
@@ -103,12 +110,12 @@ const makeControls = (runtime: LogRuntime, name: string | undefined, bound: Call
       checkMinimum("setLevel", level)
     ),
   setEnabled: (enabled) => runtime.routes.setEnabled(name, Options.boolean("setEnabled", enabled)),
-  reconfigure: (loggers) =>
-    new Promise((resolve, reject) => {
-      // The type of `loggers` has no needs.
-      const configure = runtime.configure(checkLoggers("reconfigure", loggers)) as Effect.Effect<void, unknown>
-      runtime.host.fork(configure, (exit) => (exit._tag === "Success" ? resolve() : reject(Cause.squash(exit.cause))))
-    }),
+  reconfigure: async (loggers) =>
+    // The type of `loggers` has no needs.
+    toPromise(
+      runtime.host.fork,
+      runtime.configure(checkLoggers("reconfigure", loggers)) as Effect.Effect<void, unknown>
+    ),
   // As a callback, it may be given anything.
   flush: (options?: FlushOptions) => {
     const given = isLiteral(options) ? options.timeout : undefined
@@ -145,6 +152,11 @@ export const makeHandle = (
     withContext: controls.withContext,
     capture: () => makeHandle(runtime, caller, captured(caller, runtime.calls.ambient.current(bound))),
     layer: freshLayer(() => runOnHandle(runtime, caller, bound, handle)),
+    audit: (msg, ...metadata) => {
+      const site = wantsSite(caller) ? captureSite() : undefined
+      const context = bound && runtime.calls.ambient.current(bound)
+      return toPromise(runtime.host.fork, runtime.calls.audit(caller, msg, metadata, context, site))
+    },
     isEnabled: (level) => rankOf(level) >= thresholdIn(bound, caller.current().threshold),
     mark: (label) => runtime.marks.mark(String(label), caller.current().logger.value.profiler, runtime.host.time),
     measure: (first?: Range | string, second?: string) => {

@@ -1,9 +1,14 @@
 /** A logger while it runs: its monitors, its dedupe and its pipelines. */
 
+import * as Effect from "effect/Effect"
+import type { Outcome } from "../../delivery/Counters.js"
 import type { Dedupe } from "../../delivery/Dedupe.js"
 import { type Report, threw } from "../../delivery/Reporter.js"
 import { callAsOwnOutput } from "../../delivery/reentry.js"
+import type { Receipt } from "../../delivery/Sink.js"
+import { AuditError } from "../../Errors.js"
 import { withText } from "../../encode/FormattedMessage.js"
+import * as Level from "../../Level.js"
 import type { Logger } from "../../Logger.js"
 import type { Watch } from "../../Monitor.js"
 import type { Timers } from "../../ports/Host.js"
@@ -36,23 +41,42 @@ export class RunningLogger {
   /** A call from inside another one skips dedupe, which is then in the middle of a step. */
   accept(record: LogRecord, rank: number, isNested: boolean): void {
     if (this.isWatched) this.show(record)
+    this.offer(record, rank, isNested)
+  }
+
+  /** To the streams alone. */
+  offer(record: LogRecord, rank: number, isNested: boolean): void {
     const { dedupe, pipelines } = this
     if (dedupe !== undefined && !isNested) dedupe.accept(record, rank)
     else for (let i = 0; i < pipelines.length; i++) pipelines[i].offer(record, rank)
   }
 
-  private show(record: LogRecord): void {
-    if (this.backlog.pass(withText(record), this.watch)) return
+  /** To the monitors alone. */
+  show(record: LogRecord): void {
+    if (!this.isWatched || this.backlog.pass(withText(record), this.watch)) return
     this.report({ stage: "monitor", message: "A monitor is slow to set up, and misses records" })
   }
 
   /** Counts a call that could not be taken. */
   refuse(why: string): void {
+    this.count("dropped")
+    this.report({ stage: "call", message: `A record was dropped: ${why}` })
+  }
+
+  /** Counts a record that no stream is given. */
+  count(outcome: Outcome): void {
     for (const { counters } of this.pipelines) {
       counters.offer()
-      counters.settle("dropped")
+      counters.settle(outcome)
     }
-    this.report({ stage: "call", message: `A record was dropped: ${why}` })
+  }
+
+  /** Starts at once. With `isOrdinary`, the monitors and the other streams have the record too. */
+  audit(record: LogRecord, isOrdinary: boolean): Effect.Effect<Receipt, AuditError> {
+    if (isOrdinary) this.accept(record, Level.rank(record.level), true)
+    return Effect.fail(
+      new AuditError({ reason: "noStream", message: `Logger "${this.value.name}" has no audit stream` })
+    )
   }
 
   private readonly watch = (record: LogRecord): void => {
