@@ -7,21 +7,28 @@ import { suggestion } from "./nearest.js"
 export interface Kind<A> {
   readonly shape: Shape<A>
   readonly expected: string
+  /** Whether a number may be written as text. */
+  readonly isNumeric?: true
 }
 
 export const TEXT: Kind<string> = { shape: Schema.String, expected: "a string" }
 export const FLAG: Kind<boolean> = { shape: Schema.Boolean, expected: "true or false" }
-export const NUMBER: Kind<number> = { shape: Schema.Number, expected: "a number" }
+export const NUMBER: Kind<number> = { shape: Schema.Number, expected: "a number", isNumeric: true }
 export const AMOUNT: Kind<string | number> = {
   shape: either(Schema.String, Schema.Number),
-  expected: "a string or a number"
+  expected: "a string or a number",
+  isNumeric: true
 }
 export const NAMES: Kind<string | ReadonlyArray<string>> = {
   shape: either(Schema.String, Schema.Array(Schema.String)),
   expected: "a list of strings"
 }
 
-const describe = (value: unknown): string => {
+const DECIMAL = /^[+-]?\d+(?:\.\d+)?$/
+/** "1.000" is one or a thousand, depending on who wrote it. */
+const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/
+
+export const describe = (value: unknown): string => {
   if (value === undefined || value === null) return "nothing"
   if (typeof value === "object") return Array.isArray(value) ? "a list" : value instanceof Date ? "a date" : "a table"
   return typeof value === "string" ? JSON.stringify(value.slice(0, 80)) : String(value)
@@ -66,12 +73,19 @@ export class Section {
     return this.fields.get(key)
   }
 
+  /** Like `raw`, but reads text such as `"12"` as a number. Other text is left for the option's own check. */
+  numeric(key: string): unknown {
+    const value = this.raw(key)
+    const text = typeof value === "string" ? value.trim() : ""
+    return DECIMAL.test(text) && !AMBIGUOUS.test(text) ? Number(text) : value
+  }
+
   section(key: string): Section {
     return new Section(this.raw(key), this.pathOf(key))
   }
 
-  get<A>(key: string, { expected, shape }: Kind<A>): A | undefined {
-    const value = this.raw(key)
+  get<A>(key: string, { expected, isNumeric, shape }: Kind<A>): A | undefined {
+    const value = isNumeric ? this.numeric(key) : this.raw(key)
     if (value === undefined) return undefined
     return Schema.is(shape)(value) ? value : this.fail(key, `expected ${expected}, got ${describe(value)}`)
   }

@@ -15,10 +15,11 @@ export const OF_SYSLOG = [
 ]
 
 const CHOICES = ["protocol", "compression", "facility"]
+const NUMERIC = ["port", "facility", "maxSize", ...OF_BATCHES]
 
 const optionsOf = (section: Section, keys: ReadonlyArray<string>): object => {
   const optionOf = (key: string): unknown => {
-    const value = section.raw(key)
+    const value = NUMERIC.includes(key) ? section.numeric(key) : section.raw(key)
     if (key === "overflow") return section.choice(key, ["dropNewest", "dropOldest"])
     return CHOICES.includes(key) && typeof value === "string" ? value.trim().toLowerCase() : value
   }

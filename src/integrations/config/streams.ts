@@ -10,7 +10,7 @@ import * as Rotation from "../../Rotation.js"
 import * as Stream from "../../Stream/index.js"
 import type { DurationInput } from "../../seam/data.js"
 import { OF_OTLP, OF_SYSLOG, otlpOf, syslogOf } from "./network.js"
-import { AMOUNT, FLAG, isTable, NUMBER, type Section, TEXT } from "./Section.js"
+import { AMOUNT, describe, FLAG, isTable, NUMBER, type Section, TEXT } from "./Section.js"
 
 const COMMON = ["type", "format", "level", "framing", "header", "footer"]
 const OF_CONSOLE = ["to", "bufferSize", "maxPending", "overflow", "coalesce"]
@@ -36,6 +36,7 @@ const FORMATS = {
 } as const
 // The keys of FORMATS.
 const FORMAT_NAMES = Object.keys(FORMATS) as Array<keyof typeof FORMATS>
+const NUMERIC_OF_FORMATS = ["levelPadding", "indent", "width", "maxDepth", "maxSize"]
 
 export const levelOf = (section: Section): Level.Level | undefined =>
   Option.getOrElse(Level.parse(section.get("level", TEXT) ?? ""), () => section.choice("level", Level.all))
@@ -56,7 +57,9 @@ const formatOf = (stream: Section): Formatter.Formatter | undefined => {
     section.fail("type", `it is missing; expected one of ${FORMAT_NAMES.join(", ")}`)
   const [make, own] = FORMATS[name]
   const keys = section.only(["type", ...own, ...LIMIT_KEYS]).keys.filter((key) => key !== "type")
-  return section.build(() => make(Object.fromEntries(keys.map((key) => [key, section.raw(key)]))))
+  const optionOf = (key: string): unknown =>
+    NUMERIC_OF_FORMATS.includes(key) ? section.numeric(key) : section.raw(key)
+  return section.build(() => make(Object.fromEntries(keys.map((key) => [key, optionOf(key)]))))
 }
 
 /** A table, or for short a size or a period. */
@@ -84,12 +87,13 @@ const HOUR = 3_600_000
 
 /** A table, or for short a number of files or `"forever"`. */
 const retentionOf = (stream: Section): Retention.Retention | undefined => {
-  const given = stream.raw("retention")
+  const given = stream.numeric("retention")
   if (typeof given === "number") return stream.build(() => Retention.files(given), "retention")
   if (given === undefined) return undefined
   if (typeof given === "string") {
-    if (given.toLowerCase() === "forever") return Retention.forever
-    stream.fail("retention", 'expected a number of files, "forever", or a table with files, age or totalSize')
+    if (given.trim().toLowerCase() === "forever") return Retention.forever
+    const expected = 'a number of files, "forever", or a table with files, age or totalSize'
+    stream.fail("retention", `expected ${expected}, got ${describe(given)}`)
   }
   const section = stream.section("retention").only(["files", "age", "totalSize"])
   if (section.keys.length === 0) stream.fail("retention", "expected files, age or totalSize in it")
@@ -98,7 +102,7 @@ const retentionOf = (stream: Section): Retention.Retention | undefined => {
     value: A | undefined,
     make: (value: A) => Retention.Retention
   ): Retention.Retention => (value === undefined ? Retention.forever : section.build(() => make(value), key))
-  const age = section.raw("age")
+  const age = section.numeric("age")
   // A bare number is milliseconds, and one this small was meant as days or hours.
   const lacksUnit = typeof age === "number" && age >= 0 && age < HOUR
   const retention = Retention.all(
