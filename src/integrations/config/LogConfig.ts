@@ -31,7 +31,8 @@ const namesOf = (section: Section, key: string): ReadonlyArray<string> => [
 ]
 
 const redactorsOf = (section: Section): ReadonlyArray<Transformer> => {
-  const keys = namesOf(section, "redact")
+  // YAML keeps a non-breaking space beside a name as part of it, and the intended key would be logged.
+  const keys = [...new Set(namesOf(section, "redact").flatMap((key) => [key, key.trim() || key]))]
   if (typeof section.raw("redact") === "string" && /[,\s]/.test(keys[0])) {
     section.fail("redact", 'expected a list, such as ["password", "token"], and not one string with several keys')
   }

@@ -76,6 +76,13 @@ const checkExpandedSize = (root: unknown): void => {
   }
 }
 
+/** Text that was copied from a web page can have these spaces, and the parsers' messages do not mention them. */
+const withSpaceHint = (error: unknown, text: string): unknown => {
+  const index = text.split("\n").findIndex((line) => /[\u00a0\u2007\u202f]/.test(line))
+  if (index < 0 || !(error instanceof Error)) return error
+  return new Error(`${error.message} (line ${index + 1} has a non-breaking space, which is not read as a space)`)
+}
+
 export const parseBytes = async (parser: Parser, bytes: Uint8Array): Promise<unknown> => {
   let text: string | undefined
   try {
@@ -85,7 +92,8 @@ export const parseBytes = async (parser: Parser, bytes: Uint8Array): Promise<unk
   }
   if (text === undefined || text.includes("\0")) throw new Error("it is not UTF-8 or UTF-16 text; save it as UTF-8")
   if (text.trim() === "") throw new Error("it is empty")
-  const value = await parser(text.replace(/^\ufeff+/, "").replace(/\r\n?/g, "\n"))
+  const source = text.replace(/^\ufeff+/, "").replace(/\r\n?/g, "\n")
+  const value = await parser(source).catch((error) => Promise.reject(withSpaceHint(error, source)))
   checkExpandedSize(value)
   return value
 }

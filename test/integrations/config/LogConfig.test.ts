@@ -92,6 +92,15 @@ for (const [extension, text] of Object.entries(FILES)) {
   }
 }
 
+it.effect("a key to redact is redacted with a non-breaking space beside it", () =>
+  Effect.flatMap(load("log.yaml", "loggers:\n  default:\n    redact: [pin,\u00a0user.ssn]"), (loggers) =>
+    under(loggers, function* () {
+      yield* Log.info("in", { user: { ssn: "219" } })
+      assert.include((yield* TestLogging.console).stdout, '{"user":{"ssn":"[Redacted]"}}')
+    })
+  )
+)
+
 const withStream = (stream) => ({ streams: { app: stream }, loggers: { default: { streams: ["app"] } } })
 const file = (options) => withStream({ type: "file", path: "a.log", ...options })
 
@@ -197,6 +206,8 @@ describe("a mistake is named with its place", () => {
   const TEXTS = [
     ["a.toml", "[loggers.a]\nlevl = 1", 'loggers.a.levl: unknown key. Did you mean "level"?'],
     ["a.toml", "[loggers.a]\nlevel = ", "line 2, column"],
+    ["a.toml", '[loggers.a]\nlevel =\u00a0"info"', "line 2 has a non-breaking space"],
+    ["a.yaml", "loggers:\n  a:\n    level:\u00a0info\n    secrets: true", "line 3 has a non-breaking space"],
     ["a.yml", "loggers:\n  a: {}\n  a: {}", "line 3, column 3"],
     ["a.yaml", "loggers: {a: }\n---\nb: 1", "single document"],
     ["a.json", '{\n"loggers": }', "line 2, column 12"],
