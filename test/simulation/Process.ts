@@ -46,7 +46,7 @@ export class Process {
     const host = {
       ...nodeHost(false),
       disk: this.disk,
-      time: { now: () => world.now, monotonic: () => world.now },
+      time: { now: () => world.now, monotonic: () => world.now * world.pace },
       timers: { soon: (run) => this.later(run), after: (_, run) => this.later(run) },
       stderr: (line) => world.note("stderr", line),
       watchExit: (hooks) => {
@@ -127,7 +127,9 @@ export class Process {
     const result = fs[call](...args)
     if (call === "open") this.descriptors.add(result)
     if (call === "close") this.descriptors.delete(args[0])
+    if (call === "write" && this.lastPerformed === "write" && !this.isTorn) this.world.note("unchecked write")
     if (call === "write") this.isTorn = false
+    this.lastPerformed = call
     return result
   }
 

@@ -15,6 +15,8 @@ export const weightOf = (call) => (call === "write" || call === "sync" ? 8 : 1)
 
 export class World {
   now = Date.UTC(2026, 2, 5)
+  /** The monotonic clock's speed. A disk call takes a millisecond of `now`, which is too slow for a burst of writes. */
+  pace = 1
   /** Those that may run in the middle of another's step, between two of its disk calls. */
   actors = new Set()
   /** For each disk call, the odds of another actor's step before it, of an error, and of a kill. */

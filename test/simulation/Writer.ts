@@ -10,6 +10,8 @@ const turn = () => new Promise(setImmediate)
 
 export class Writer extends Process {
   tasksPerTurn = 100
+  /** The most records in one step. */
+  burst = 4
   offered = 0
   pending = []
   written = []
@@ -78,7 +80,7 @@ export class Writer extends Process {
     const { random } = this.world
     if (random.chance(0.4) && this.tasks.size > 0) this.act("task", () => this.runTask())
     else if (random.chance(0.15)) this.act("flush", () => void this.log.flush())
-    else for (let count = 1 + random.below(4); count > 0 && this.isAlive; count--) this.write()
+    else for (let count = 1 + random.below(this.burst); count > 0 && this.isAlive; count--) this.write()
   }
 
   /** Runs its tasks until the promise settles. Meanwhile it takes no other step. */

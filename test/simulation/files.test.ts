@@ -11,6 +11,7 @@ it("whatever fails or is killed, written records are in the files and are follow
     ...calls.split(" ").map((call) => `error at ${call}`),
     ...["open", "write", "rename", "remove"].map((call) => `kill at ${call}`),
     "closed unsynced",
+    "unchecked write",
     ...["Windows", "POSIX", "pause", "partial write", "power cut", "reconfigure", "logrotate", "copytruncate", "read"]
   ])
 })

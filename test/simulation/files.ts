@@ -39,6 +39,7 @@ const choose = ({ isWindows, random }) => {
   return {
     by,
     rotates,
+    bursts: !rotates && random.chance(0.5),
     writers: random.pick(1, 2),
     keep: rotates ? random.pick(Infinity, Infinity, 3) : Infinity,
     compress: rotates && random.chance(0.6),
@@ -49,12 +50,12 @@ const choose = ({ isWindows, random }) => {
   }
 }
 
-const loggerFor = ({ random }, path, { by, compress, fsync, keep, rotates, shared }) => {
+const loggerFor = ({ random }, path, { bursts, by, compress, fsync, keep, rotates, shared }) => {
   const maxSize = random.pick(100, 250)
   const file = Stream.file(path, {
     shared,
     fsync,
-    bufferSize: random.pick(0, 60, 8192),
+    bufferSize: bursts ? 0 : random.pick(0, 60, 8192),
     maxPending: random.pick(0, 100, 10_000),
     ...(rotates && {
       compress,
@@ -70,11 +71,13 @@ export const files = async (world) => {
   const setup = choose(world)
   world.note("setup", JSON.stringify(setup))
   world.odds = setup.odds
+  if (setup.bursts) world.pace = 0.05
   // A limit that the manual names: a follower can miss records when copytruncate meets a partly written line.
   world.tearsWrites = setup.by !== "copytruncate"
   const start = (renamesByLink = setup.renamesByLink) => {
     const path = world.isWindows ? random.pick(PATH, "logs/App.log") : PATH
-    return Object.assign(new Writer(world), { renamesByLink }).start(() => loggerFor(world, path, setup))
+    const burst = setup.bursts && !setup.shared && !setup.fsync ? 40 : 4
+    return Object.assign(new Writer(world), { burst, renamesByLink }).start(() => loggerFor(world, path, setup))
   }
   const alive = () => world.processes.filter(({ isAlive }) => isAlive)
   const logrotate = setup.rotates ? undefined : new Logrotate(world, PATH, setup.by === "copytruncate")

@@ -72,6 +72,7 @@ export class FileWriter {
       // Rotating a link would rename the link and leave its file.
       place: settings.rotation === undefined ? location : location.followed,
       time: { now: () => users[0].host.time.now(), monotonic: () => users[0].host.time.monotonic() },
+      after: (millis, run) => users[0].host.timers.after(millis, run),
       warn: (what, cause) =>
         report({ stage: "rotate", path, cause, message: `Cannot ${what} ${path} (${messageOf(cause)})` })
     })
@@ -105,6 +106,12 @@ export class FileWriter {
     this.file.start(overwrite)
   }
 
+  /** What it writes goes to the file that is at the path now. */
+  flush(): void {
+    this.file.endBurst()
+    this.buffer.flush()
+  }
+
   /** Returns whether that was the last user, and the writer is to be closed. */
   leave(context: SinkContext): boolean {
     if (this.users.length === 1) return true
@@ -114,6 +121,7 @@ export class FileWriter {
 
   /** Undefined unless backups are still being compressed. */
   close(): Promise<void> | undefined {
+    this.file.endBurst()
     this.buffer.end("closed")
     const compressing = this.file.close()
     if (!this.isStarted) this.removeMissing()

@@ -4,7 +4,6 @@ import type * as Scope from "effect/Scope"
 import { messageOf } from "../../delivery/Reporter.js"
 import { DRAIN_TIMEOUT, type Sink, type SinkContext } from "../../delivery/Sink.js"
 import { whenDone } from "../../delivery/tasks.js"
-import type { WriteBuffer } from "../../delivery/WriteBuffer.js"
 import { LogError } from "../../Errors.js"
 import { BoundedMap } from "../../internal/BoundedMap.js"
 import { type Disk, diskError } from "../../ports/Disk.js"
@@ -106,15 +105,16 @@ const join = (disk: Disk, stream: FileStream, files: ReadonlyArray<FileStream>) 
     const compressing = writer.close()
     return compressing === undefined ? Effect.void : Effect.promise(() => compressing)
   })
-  return { buffer: writer.buffer, leave }
+  return { writer, leave }
 }
 
 /** The slow reader of a named pipe gives no notice when it has made room. */
 const POLL_MILLIS = 4
 
-const sinkOf = ({ time, timers }: Host, buffer: WriteBuffer): Sink => {
+const sinkOf = ({ time, timers }: Host, writer: FileWriter): Sink => {
+  const { buffer } = writer
   const poll = (deadline: number, done: () => void): void => {
-    buffer.flush()
+    writer.flush()
     const waits = buffer.isWaitingForReader && buffer.records.count > 0 && time.monotonic() < deadline
     if (waits) timers.after(POLL_MILLIS, () => poll(deadline, done))
     else done()
@@ -124,8 +124,8 @@ const sinkOf = ({ time, timers }: Host, buffer: WriteBuffer): Sink => {
     _tag: "Bytes",
     bufferFor: () => buffer,
     drainTimeout: DRAIN_TIMEOUT,
-    flushSync: () => buffer.flush(),
-    flush: (reason) => (reason === "drain" ? drain : Effect.sync(() => buffer.flush())),
+    flushSync: () => writer.flush(),
+    flush: (reason) => (reason === "drain" ? drain : Effect.sync(() => writer.flush())),
     exit: () => buffer.exit()
   }
 }
@@ -157,6 +157,6 @@ export const openFile = (
   })
   return Effect.map(
     Effect.acquireRelease(joined, ({ leave }) => leave),
-    ({ buffer }) => sinkOf(host, buffer)
+    ({ writer }) => sinkOf(host, writer)
   )
 }

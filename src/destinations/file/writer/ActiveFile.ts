@@ -106,6 +106,12 @@ export class ActiveFile {
     }
   }
 
+  /** Whether the last write went to a file that was already deleted. A deletion after it would have a later ctime. */
+  wroteToDeleted(): boolean {
+    const info = this.open && this.disk.statOpen(this.open.fd)
+    return info?.nlink === 0 && info.ctimeMs <= info.mtimeMs
+  }
+
   /** Makes sure that the path still leads to the open file. Returns its state if it was changed externally. */
   refresh(): FileInfo | undefined {
     for (let reopens = 0; reopens < MAX_REOPENS; reopens++) {
@@ -181,7 +187,7 @@ export class ActiveFile {
     return written
   }
 
-  private writeAll(bytes: Uint8Array): void {
+  writeAll(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length; ) {
       const written = this.put(bytes, at, bytes.length - at)
       if (written <= 0) throw new Error("the write took no bytes")

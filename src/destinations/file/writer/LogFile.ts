@@ -1,6 +1,7 @@
 /** The rotating writer. It knows bytes and their times, and nothing of records. */
 
 import type { Batch, Target } from "../../../delivery/Batch.js"
+import { attempt } from "../../../internal/attempt.js"
 import type { Time } from "../../../internal/contracts.js"
 import {
   type Disk,
@@ -16,6 +17,7 @@ import type { Rotation } from "../../../Rotation.js"
 import { ActiveFile, type ActiveFileOptions } from "./ActiveFile.js"
 import { Archiver } from "./Archiver.js"
 import { Backups } from "./Backups.js"
+import { Burst } from "./Burst.js"
 import { Lease } from "./Lease.js"
 import { Lock } from "./Lock.js"
 import { ownBackups } from "./names.js"
@@ -29,12 +31,16 @@ export interface LogFileOptions extends ActiveFileOptions {
   readonly compress: boolean
   readonly shared: boolean
   readonly time: Time
+  /** A timer that does not keep the process alive. */
+  readonly after: (millis: number, run: () => void) => () => void
 }
 
 const FULL = ["ENOSPC", "EDQUOT"]
 const FORBIDDEN = ["EACCES", "EPERM", "EROFS", "ERR_ACCESS_DENIED"]
 /** How often a step is repeated because another process was changing the file. */
 const MAX_REPEATS = 100
+/** The last writes of a burst are checked this long after it. */
+const CATCH_UP_MILLIS = 4
 
 export class LogFile implements Target {
   private readonly active: ActiveFile
@@ -45,6 +51,9 @@ export class LogFile implements Target {
   /** Held for every change to the backups, and with `shared` for every write. */
   private readonly lock: Lock
   private readonly lease: Lease | undefined
+  /** Undefined where each write needs the file's size: to rotate, to add a header, or to follow another process. */
+  private readonly burst: Burst | undefined
+  private cancelCatchUp: (() => void) | undefined = undefined
   /** Maintenance tasks that failed last time. They are not reported again until they have succeeded. */
   private readonly failing = new Set<string>()
   private isStarted = false
@@ -57,6 +66,8 @@ export class LogFile implements Target {
     const { place, rotation } = options
     this.lease = options.compress ? new Lease(disk, place, options.time) : undefined
     this.active = new ActiveFile(disk, options, this.lease)
+    const isPlain = rotation === undefined && options.preamble === undefined && !options.shared && !options.fsync
+    this.burst = isPlain ? new Burst(options.time) : undefined
     this.maxBytes = rotation?.maxBytes ?? Infinity
     this.periods = rotation?._tag === "ByTime" ? new Periods(rotation.periodMillis, rotation.timeZone) : undefined
     this.lock = new Lock(disk, place, options.time)
@@ -140,10 +151,13 @@ export class LogFile implements Target {
   }
 
   write(batch: Batch): void {
+    const { burst } = this
     const { opens } = this.active
     try {
-      this.append(batch)
+      if (burst?.admits(batch.ends[batch.count - 1] - batch.sent) && !this.isExiting) this.appendUnchecked(batch, burst)
+      else this.append(batch)
     } catch (error) {
+      burst?.end()
       // No rotation comes while the disk is full, so retention cannot wait for one.
       if (!hasCode(error, ...FULL) || !this.rotates || !this.prune()) throw error
       this.append(batch)
@@ -154,7 +168,44 @@ export class LogFile implements Target {
     }
   }
 
+  private appendUnchecked(batch: Batch, burst: Burst): void {
+    const { start } = batch
+    this.cancelCatchUp ??= this.options.after(CATCH_UP_MILLIS, () => {
+      this.cancelCatchUp = undefined
+      this.catchUp()
+    })
+    try {
+      this.active.send(batch, batch.ends[batch.count - 1], undefined)
+    } finally {
+      burst.keep(batch.bytes.subarray(start, batch.start))
+    }
+  }
+
+  /** If the unchecked writes went to a deleted file, writes them again. */
+  private catchUp(): void {
+    const { active, burst } = this
+    const unchecked = burst?.take()
+    if (unchecked === undefined || !attempt(() => active.wroteToDeleted(), false)) return
+    burst?.end()
+    this.tryMaintenance("write the last records again after the deletion of", () => {
+      active.refresh()
+      active.repairTail()
+      active.writeAll(unchecked)
+    })
+    // So that the next write knows of the new file, and looks at its end.
+    active.close()
+  }
+
+  /** After this, what was written has been checked, and the next write checks the path first. */
+  endBurst(): void {
+    this.cancelCatchUp?.()
+    this.cancelCatchUp = undefined
+    this.burst?.end()
+    this.catchUp()
+  }
+
   private append(batch: Batch): void {
+    this.catchUp()
     if (this.options.shared && this.active.isRegular) this.lockedIfPossible(() => this.appendAndRotate(batch))
     else this.appendAndRotate(batch)
     // A retry may have nothing to write.
@@ -178,6 +229,7 @@ export class LogFile implements Target {
       const { opens, size } = this.active
       const changed = this.active.refresh()
       if (changed !== undefined) {
+        this.burst?.end()
         this.resetPeriod(changed)
         const isIntact = (line: Uint8Array): boolean =>
           this.active.opens !== opens || this.active.hasLine(line, size - line.length)
@@ -268,6 +320,7 @@ export class LogFile implements Target {
   /** The process is about to end: leaves nothing but logs in the folder, and stays open for late writes. */
   exit(): void {
     this.isExiting = true
+    this.endBurst()
     this.archiver.stop()
     this.lease?.release()
     this.lock.cleanUp()
