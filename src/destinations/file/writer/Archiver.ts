@@ -4,7 +4,15 @@
  */
 
 import { attempt } from "../../../internal/attempt.js"
-import { type Disk, type FileInfo, ignoreErrors, isSameFile, listBeside, removeIfExists } from "../../../ports/Disk.js"
+import {
+  type Disk,
+  type FileInfo,
+  ignoreErrors,
+  isSameFile,
+  listBeside,
+  removeIfExists,
+  tolerating
+} from "../../../ports/Disk.js"
 import type { Backups } from "./Backups.js"
 import { isAbandoned, leasedInodes } from "./Lease.js"
 
@@ -67,9 +75,12 @@ export class Archiver {
       if (name.startsWith(`.${this.backups.place.name}.`) && DELETED.test(name)) ignoreErrors(() => disk.remove(path))
       const [, inode, owner] = (name.startsWith(prefix) && TEMP_NAME.exec(name.slice(prefix.length))) || []
       if (inode === undefined) continue
-      const isLive = owner === disk.owner() ? this.inProgress.has(path) : this.isAtWork(owner, path, inode, names)
-      if (isLive) claimed.add(inode)
-      else removeIfExists(disk, path)
+      // On Windows, one that was deleted keeps its name until its owner has closed it.
+      tolerating(["EPERM"], () => {
+        const isLive = owner === disk.owner() ? this.inProgress.has(path) : this.isAtWork(owner, path, inode, names)
+        if (isLive) claimed.add(inode)
+        else removeIfExists(disk, path)
+      })
     }
     return claimed
   }
