@@ -12,6 +12,8 @@ export class Writer extends Process {
   tasksPerTurn = 100
   /** The most records in one step. */
   burst = 4
+  /** The size of an occasional record that fills a file. */
+  large = undefined
   offered = 0
   pending = []
   written = []
@@ -80,6 +82,7 @@ export class Writer extends Process {
     const { random } = this.world
     if (random.chance(0.4) && this.tasks.size > 0) this.act("task", () => this.runTask())
     else if (random.chance(0.15)) this.act("flush", () => void this.log.flush())
+    else if (this.large !== undefined && random.chance(0.2)) this.write(this.large)
     else for (let count = 1 + random.below(this.burst); count > 0 && this.isAlive; count--) this.write()
   }
 

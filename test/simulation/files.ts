@@ -9,6 +9,8 @@ import { recordsIn, Writer } from "./Writer.js"
 
 const PATH = "logs/app.log"
 const STEPS = 30
+/** A limit that leaves room for writes without a check of the path. */
+const LARGE = 68_000
 const LOG_NAME = /^logs\/app\.log(?:_([\d._]{16}))?(?:\.(\d+))?(\.gz)?$/i
 
 /** The log's files, oldest first, worked out without the writer's or the reader's code. */
@@ -36,22 +38,23 @@ const logFiles = ({ fs }) => {
 const choose = ({ isWindows, random }) => {
   const by = random.pick("size", "size", "size", "time", "time", "logrotate", "copytruncate")
   const rotates = by === "size" || by === "time"
+  const [shared, fsync] = [random.chance(0.3), random.chance(0.3)]
   return {
     by,
     rotates,
-    bursts: !rotates && random.chance(0.5),
+    bursts: !shared && !fsync && random.chance(0.15),
     writers: random.pick(1, 2),
     keep: rotates ? random.pick(Infinity, Infinity, 3) : Infinity,
     compress: rotates && random.chance(0.6),
-    shared: random.chance(0.3),
-    fsync: random.chance(0.3),
+    shared,
+    fsync,
     renamesByLink: !isWindows && random.chance(0.3),
     odds: { pause: random.pick(0, 0.01, 0.04), error: random.pick(0, 0.004, 0.02), kill: random.pick(0, 0.004) }
   }
 }
 
 const loggerFor = ({ random }, path, { bursts, by, compress, fsync, keep, rotates, shared }) => {
-  const maxSize = random.pick(100, 250)
+  const maxSize = bursts ? LARGE : random.pick(100, 250)
   const file = Stream.file(path, {
     shared,
     fsync,
@@ -76,8 +79,9 @@ export const files = async (world) => {
   world.tearsWrites = setup.by !== "copytruncate"
   const start = (renamesByLink = setup.renamesByLink) => {
     const path = world.isWindows ? random.pick(PATH, "logs/App.log") : PATH
-    const burst = setup.bursts && !setup.shared && !setup.fsync ? 40 : 4
-    return Object.assign(new Writer(world), { burst, renamesByLink }).start(() => loggerFor(world, path, setup))
+    const burst = setup.bursts ? 40 : 4
+    const large = setup.bursts && setup.rotates ? LARGE : undefined
+    return Object.assign(new Writer(world), { burst, large, renamesByLink }).start(() => loggerFor(world, path, setup))
   }
   const alive = () => world.processes.filter(({ isAlive }) => isAlive)
   const logrotate = setup.rotates ? undefined : new Logrotate(world, PATH, setup.by === "copytruncate")
@@ -137,7 +141,7 @@ export const files = async (world) => {
   await reader.poll(2)
   const last = start(false)
   // Enough for a rotation.
-  for (const padding of [250, 0]) last.write(padding)
+  for (const padding of [last.large ?? 250, 0]) last.write(padding)
   await last.close()
   await reader.poll(3)
   await reader.stop()

@@ -19,13 +19,15 @@ export class Burst {
 
   constructor(private readonly time: Time) {}
 
-  /** Whether a write of this size may skip the check. If not, the caller makes one. */
-  admits(size: number): boolean {
+  /** Whether a write may skip the check. If not, the caller makes one. `room` is what the file's size limit leaves. */
+  admits(size: number, room: number): boolean {
     const now = this.time.monotonic()
     const isRecent = (then: number): boolean => now >= then && now - then < MAX_UNCHECKED_MILLIS
     this.writes = isRecent(this.wroteAt) ? this.writes + 1 : 0
     this.wroteAt = now
-    if (this.writes > MIN_WRITES && isRecent(this.checkedAt) && this.length + size <= MAX_UNCHECKED_BYTES) return true
+    // Near the limit, what another writer has added decides when to rotate.
+    const fits = this.length + size <= MAX_UNCHECKED_BYTES && room > MAX_UNCHECKED_BYTES
+    if (this.writes > MIN_WRITES && fits && isRecent(this.checkedAt)) return true
     this.checkedAt = now
     return false
   }

@@ -51,7 +51,7 @@ export class LogFile implements Target {
   /** Held for every change to the backups, and with `shared` for every write. */
   private readonly lock: Lock
   private readonly lease: Lease | undefined
-  /** Undefined where each write needs the file's size: to rotate, to add a header, or to follow another process. */
+  /** Undefined where each write needs the check: for a header, a lock or a sync. */
   private readonly burst: Burst | undefined
   private cancelCatchUp: (() => void) | undefined = undefined
   /** Maintenance tasks that failed last time. They are not reported again until they have succeeded. */
@@ -66,7 +66,7 @@ export class LogFile implements Target {
     const { place, rotation } = options
     this.lease = options.compress ? new Lease(disk, place, options.time) : undefined
     this.active = new ActiveFile(disk, options, this.lease)
-    const isPlain = rotation === undefined && options.preamble === undefined && !options.shared && !options.fsync
+    const isPlain = options.preamble === undefined && !options.shared && !options.fsync
     this.burst = isPlain ? new Burst(options.time) : undefined
     this.maxBytes = rotation?.maxBytes ?? Infinity
     this.periods = rotation?._tag === "ByTime" ? new Periods(rotation.periodMillis, rotation.timeZone) : undefined
@@ -154,7 +154,9 @@ export class LogFile implements Target {
     const { burst } = this
     const { opens } = this.active
     try {
-      if (burst?.admits(batch.ends[batch.count - 1] - batch.sent) && !this.isExiting) this.appendUnchecked(batch, burst)
+      const isQuick = burst?.admits(batch.ends[batch.count - 1] - batch.sent, this.maxBytes - this.active.size)
+      if (burst && isQuick && !this.isExiting && this.endOfFitting(batch) === batch.count)
+        this.appendUnchecked(batch, burst)
       else this.append(batch)
     } catch (error) {
       burst?.end()
@@ -175,7 +177,7 @@ export class LogFile implements Target {
       this.catchUp()
     })
     try {
-      this.active.send(batch, batch.ends[batch.count - 1], undefined)
+      this.active.send(batch, batch.ends[batch.count - 1], this.periods?.latest)
     } finally {
       burst.keep(batch.bytes.subarray(start, batch.start))
     }
@@ -259,6 +261,7 @@ export class LogFile implements Target {
   }
 
   private rotate(time: number): boolean {
+    this.burst?.end()
     const setAside = (): void =>
       this.locked(() => {
         // Another writer came to the same decision, and was first.
