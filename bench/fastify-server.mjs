@@ -1,38 +1,70 @@
-// A Fastify server that logs each request to a file, forked by fastify.mjs. It answers each message with its CPU time.
+// A Fastify server with request logging, forked by fastify.mjs. Sent a number, it serves that many requests, one in each
+// turn of the event loop, and answers with the CPU time that they took.
+import { once } from "node:events"
+import { Duplex } from "node:stream"
+import { setImmediate as nextTurn } from "node:timers/promises"
 import Fastify from "fastify"
 
 const { subject, path } = JSON.parse(process.argv[2])
 
-const subjects = {
-  logwright: async () => {
-    const { Formatter, Logger, Stream } = await import("logwright")
-    const { Adapters } = await import("logwright/adapters")
-    const { NodeLogging } = await import("logwright/node")
-    const stream = Stream.withFormat(Stream.file(path), Formatter.pino())
-    const log = NodeLogging.open(Logger.make().pipe(Logger.withLevel("Info"), Logger.addStream(stream)))
-    return { loggerInstance: Adapters.pino(log), flush: log.flush }
-  },
-  pino: () => pino({}),
-  bufferedPino: () => pino({ minLength: 8192 }),
-  none: () => ({ flush: () => {} })
+const logwright = async (file) => {
+  const { Formatter, Logger, Stream } = await import("logwright")
+  const { Adapters } = await import("logwright/adapters")
+  const { NodeLogging } = await import("logwright/node")
+  const stream = file && Stream.withFormat(Stream.file(path, file), Formatter.pino())
+  const log = stream
+    ? NodeLogging.open(Logger.make().pipe(Logger.withLevel("Info"), Logger.addStream(stream)), { signals: true })
+    : NodeLogging.start()
+  return { loggerInstance: Adapters.pino(log), flush: log.flush }
 }
 
-/** Without `pid` and `hostname`, so that the lines are the same. */
-const pino = async (options) => {
+/** In a file it has no `pid` and `hostname`, so that the lines are the same as ours. */
+const pino = async (file) => {
   const { default: make } = await import("pino")
-  const destination = make.destination({ dest: path, sync: true, ...options })
-  return { loggerInstance: make({ base: null }, destination), flush: () => destination.flushSync() }
+  const log = file ? make({ base: null }, make.destination({ dest: path, sync: true, ...file })) : make()
+  const stream = log[make.symbols.streamSym]
+  return { loggerInstance: log, flush: () => (stream._writing ? once(stream, "drain") : stream.flushSync()) }
+}
+
+const subjects = {
+  none: () => ({ flush: () => {} }),
+  start: () => logwright(),
+  file: () => logwright({}),
+  coalescedFile: () => logwright({ coalesce: 5 }),
+  pino: () => pino(),
+  pinoFile: () => pino({}),
+  bufferedPinoFile: () => pino({ minLength: 8192 })
 }
 
 const { loggerInstance, flush } = await subjects[subject]()
 const app = Fastify({ loggerInstance })
 app.get("/users/:id", async (request) => ({ id: request.params.id }))
-await app.listen({ host: "127.0.0.1", port: 0 })
+await app.ready()
 
-process.on("message", async () => {
-  await flush()
-  const { user, system } = process.cpuUsage()
-  process.send(user + system)
+// Node's HTTP server takes any duplex stream as a connection. The kernel's time for a real one varies by more than
+// logging costs.
+let answered = 0
+const connection = new Duplex({
+  decodeStrings: false,
+  read: () => {},
+  write: (chunk, _encoding, done) => {
+    if (String(chunk).startsWith("HTTP/1.1 200")) answered++
+    done()
+  }
 })
-process.on("disconnect", () => app.close())
-process.send(app.server.address().port)
+app.server.emit("connection", Object.assign(connection, { remoteAddress: "10.0.0.7", remotePort: 51_234 }))
+
+let sent = 0
+process.on("message", async (count) => {
+  const before = process.cpuUsage()
+  for (let i = 0; i < count; i++) {
+    connection.push(`GET /users/${sent++} HTTP/1.1\r\nHost: shop.example:3000\r\nAccept: */*\r\n\r\n`)
+    await nextTurn()
+  }
+  await flush()
+  const { user, system } = process.cpuUsage(before)
+  if (answered !== sent) throw new Error(`${answered} of ${sent} requests were answered`)
+  process.send((user + system) / count)
+})
+process.on("disconnect", () => connection.destroy())
+process.send("ready")

@@ -48,14 +48,8 @@ export const measure = (node, job) =>
     return result
   })
 
-/** Runs the two in turn, swapping who goes first. The ratio is the median of each pair's own. */
-export const paired = async (pairs, ours, theirs) => {
-  const runs = []
-  for (let i = 0; i < pairs; i++) {
-    const first = await (i % 2 ? theirs() : ours())
-    const second = await (i % 2 ? ours() : theirs())
-    runs.push(i % 2 ? [second, first] : [first, second])
-  }
+/** Sums up pairs of times, ours and theirs. The ratio is the median of each pair's own. */
+export const compare = (runs) => {
   const ratios = runs.map(([a, b]) => b / a)
   return {
     ours: median(runs.map(([a]) => a)),
@@ -64,4 +58,15 @@ export const paired = async (pairs, ours, theirs) => {
     low: Math.min(...ratios),
     high: Math.max(...ratios)
   }
+}
+
+/** Runs the two in turn, swapping who goes first. */
+export const paired = async (pairs, ours, theirs) => {
+  const runs = []
+  for (let i = 0; i < pairs; i++) {
+    const first = await (i % 2 ? theirs() : ours())
+    const second = await (i % 2 ? ours() : theirs())
+    runs.push(i % 2 ? [second, first] : [first, second])
+  }
+  return compare(runs)
 }

@@ -2,7 +2,7 @@
 import { cpus, totalmem } from "node:os"
 import { join } from "node:path"
 import { chart } from "./chart.mjs"
-import { cpuPerRequest } from "./fastify.mjs"
+import { fastify } from "./fastify.mjs"
 import { inTempFolder, measure, median, paired, runScript } from "./harness.mjs"
 import { reading } from "./reading.mjs"
 import { nameOf, repeated, table, times, versionOf, whole } from "./report.mjs"
@@ -112,20 +112,6 @@ const imports = async ({ nodes: [node], pairs }) => {
     ["`logwright` and `logwright/node`, ms", "`effect/Effect`, `Layer` and `Logger`, ms", "Ratio"],
     [[whole(result.ours), whole(result.theirs), `${(1 / result.ratio).toFixed(2)}×`]]
   )
-}
-
-const fastify = async ({ nodes: [node], pairs }) => {
-  const run = (subject) => () => cpuPerRequest(node, subject)
-  const body = []
-  for (const [label, subject, goal] of [
-    ["pino", "pino", "1×"],
-    ["pino with an 8 KiB buffer", "bufferedPino", ""],
-    ["No logger", "none", ""]
-  ]) {
-    const result = await paired(pairs, run("logwright"), run(subject))
-    body.push([label, result.ours.toFixed(1), result.theirs.toFixed(1), goal, times(result)])
-  }
-  return table([`${versionOf("fastify")}, against`, "Ours, µs", "Theirs, µs", "Goal", "Ratio"], body)
 }
 
 export const sections = { machine, speed, alone, fastify, latency, memory, large, imports, reading }
