@@ -90,5 +90,6 @@ export const putLong = (bytes: Uint8Array, view: DataView, from: number, text: s
   return putRest(bytes, at, text, i)
 }
 
+/** `String` gives the same digits, but is slower, as it also keeps them in a cache. */
 export const putAnyNumber = (bytes: Uint8Array, at: number, value: number): number =>
-  putAscii(bytes, at, Number.isFinite(value) ? String(value) : `"${value}"`)
+  putAscii(bytes, at, Number.isFinite(value) ? JSON.stringify(value) : `"${value}"`)
