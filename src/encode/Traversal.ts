@@ -43,6 +43,8 @@ const take = <A>(items: Iterable<A>, room: number): Array<A> => {
 export class Traversal {
   /** Whether anything was left out for its depth. */
   isTooDeep = false
+  /** Whether functions and symbols are left out, as by `JSON.stringify`. A layout may set it. */
+  omitsFunctions = false
   /** The containers around the value at hand. */
   private readonly ancestors: Array<object | undefined> = []
   private height = 0
@@ -104,6 +106,7 @@ export class Traversal {
     else if (isObject(value)) return this.object(value, depth, path, key, 0, undefined, false)
     else if (typeof value === "boolean" || value === null) writer.literal(value)
     else if (value === undefined) return false
+    else if (this.omitsFunctions && (typeof value === "function" || typeof value === "symbol")) return false
     else if (typeof value === "string" && key === "message") writer.string(this.redactor.rewriteQuoting(value))
     else if (typeof value === "string" || typeof value === "symbol")
       writer.string(this.redactor.rewrite(value.toString(), key))
