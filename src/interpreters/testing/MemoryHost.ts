@@ -21,10 +21,10 @@ export interface LayerOptions {
 /** The test runner's `process`, if it has one. */
 const server: Partial<NodeJS.Process> = globalThis.process ?? {}
 
-const timersOn = (fork: Fork): Timers => ({
-  after: (millis, run) => fork(Effect.sleep(millis), (exit) => exit._tag === "Success" && run()),
-  soon: atNextMicrotask
-})
+const onClock =
+  (fork: Fork): Timers["after"] =>
+  (millis, run) =>
+    fork(Effect.sleep(millis), (exit) => exit._tag === "Success" && run())
 
 export class MemoryHost {
   readonly disk: MemoryDisk
@@ -32,7 +32,7 @@ export class MemoryHost {
   readonly tap = new MemoryTap()
   readonly host: Host
 
-  constructor(options: LayerOptions, time: Time, fork: Fork) {
+  constructor(options: LayerOptions, time: Time, fork: Fork, after = onClock(fork)) {
     this.disk = new MemoryDisk(() => time.now())
     const utf8 = new TextDecoder("utf-8", { ignoreBOM: true })
     const console = byteConsole({
@@ -52,7 +52,7 @@ export class MemoryHost {
       ...portableHost(),
       time,
       fork,
-      timers: timersOn(fork),
+      timers: { after, soon: atNextMicrotask },
       console,
       disk: this.disk,
       stderr: (line) => {

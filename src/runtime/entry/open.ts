@@ -20,12 +20,12 @@ import { withLogging } from "./effectLogger.js"
 import { makeHandle } from "./makeHandle.js"
 
 /** `open` needs a `layer` just when the loggers need services. */
-export interface Open<Options> {
-  (loggers: Loggers<unknown>, options?: Options & WithLayer): Handle
+export interface Open<Options, Result = Handle> {
+  (loggers: Loggers<unknown>, options?: Options & WithLayer): Result
   <const L extends Loggers<unknown, unknown>>(
     loggers: L,
     options: Options & { readonly layer: Layer.Layer<NeedsOf<LoggerOf<L>>, unknown> }
-  ): Handle
+  ): Result
 }
 
 export interface WithLayer {
