@@ -31,6 +31,13 @@ const shop = Logger.make("shop").pipe(
   Logger.addStream(file.pipe(Stream.withFormat(Formatter.json())))
 )
 
+// A wide event: one record for all of this work, with the fields that its steps add.
+const checkout = Effect.gen(function* () {
+  yield* Log.set({ cart: { items: 2 } })
+  yield* Effect.sleep("10 millis")
+  yield* Log.set({ cart: { total: 59.9 }, payment: "card" })
+}).pipe(Log.wide("checkout"))
+
 const routes = HttpRouter.empty.pipe(
   HttpRouter.get("/healthz", Effect.as(Log.info("GET /healthz"), HttpServerResponse.text("ok"))),
   HttpRouter.post(
@@ -41,7 +48,8 @@ const routes = HttpRouter.empty.pipe(
       yield* Log.atMostEvery("5 seconds").warn("the session store is slow")
       return HttpServerResponse.text("welcome")
     })
-  )
+  ),
+  HttpRouter.post("/checkout", Effect.as(checkout, HttpServerResponse.text("thank you")))
 )
 
 const server = HttpServer.serve(routes).pipe(
@@ -55,6 +63,7 @@ const customers = Effect.gen(function* () {
     yield* HttpClient.get(`${url}/healthz`)
     yield* HttpClient.post(`${url}/login`, { body: HttpBody.unsafeJson({ user, password: "hunter2" }) })
   }
+  yield* HttpClient.post(`${url}/checkout`)
 })
 
 const listFiles = Effect.suspend(() =>

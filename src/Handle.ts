@@ -2,6 +2,7 @@
 /** Logging from plain code. Every method also works detached, as in `promise.catch(log.error)`. */
 
 import type * as Layer from "effect/Layer"
+import type { FlightRecorderOptions, LevelStatus, SetLevelOptions, WideOptions } from "./CallOptions.js"
 import type { StreamStats } from "./delivery/Counters.js"
 import type { Receipt } from "./delivery/Sink.js"
 import type { LevelInput } from "./internal/levels.js"
@@ -54,6 +55,9 @@ export interface FlushOptions {
   readonly timeout?: DurationInput | undefined
 }
 
+/** What a function returned, with a promise in place of any other thenable. */
+export type Observed<A> = A extends PromiseLike<infer Value> ? Promise<Value> : A
+
 export interface Handle extends Calls, AsyncDisposable {
   /** Returns a child logger that adds these annotations to its records. */
   readonly child: (annotations: Annotations) => Handle
@@ -63,6 +67,18 @@ export interface Handle extends Calls, AsyncDisposable {
   readonly named: (name: string) => Handle
   /** Adds annotations to every record that a handle of this runtime logs inside `fn`, including after an `await`. */
   readonly withContext: <A>(annotations: Annotations, fn: () => A) => A
+  /**
+   * Logs one record when `fn` returns or throws, or its promise settles: a wide event, with the duration, the outcome
+   * and the fields of `set`. It passes on the result or the error.
+   */
+  readonly wide: <A>(name: string, fn: () => A, options?: WideOptions) => Observed<A>
+  /**
+   * Adds fields to the innermost wide event, or to the request's access record. A later value replaces an earlier one,
+   * and plain objects merge. With no event open, it logs the fields at Debug.
+   */
+  readonly set: (fields: object) => void
+  /** Buffers what is logged below the level inside `fn`, and writes it only if `fn` fails or logs an error. */
+  readonly withFlightRecorder: <A>(fn: () => A, options?: FlightRecorderOptions) => Observed<A>
   /**
    * Returns a handle bound to the current context and trace ids, which ignores those of later callers. Use it for
    * callbacks and queues that are shared between requests.
@@ -86,9 +102,14 @@ export interface Handle extends Calls, AsyncDisposable {
   }
   /**
    * Sets the level for that name and its descendants, overriding every other source. Without a name it applies to all
-   * loggers, or, on a handle from `named`, to that handle's name.
+   * loggers, or, on a handle from `named`, to that handle's name. With `for`, the level goes back to what it was after
+   * that duration.
    */
-  readonly setLevel: (level: LevelInput, name?: string) => void
+  readonly setLevel: (level: LevelInput, name?: string, options?: SetLevelOptions) => void
+  /** Removes what `setLevel` has set for that name. Without a name it undoes a `setLevel` without one. */
+  readonly resetLevel: (name?: string) => void
+  /** Returns the level of each logger, and of each other name that has one of its own, with its source. */
+  readonly levels: () => ReadonlyArray<LevelStatus>
   /** Turns logging on or off for all loggers, or, on a handle from `named`, for that name and its descendants. */
   readonly setEnabled: (enabled: boolean) => void
   /**

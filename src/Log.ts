@@ -5,21 +5,23 @@
 
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
+import type { FlightRecorderOptions, Keep, LevelStatus, SetLevelOptions, WideOptions } from "./CallOptions.js"
 import type { LogError } from "./Errors.js"
 import { mergeAnnotations, NO_ANNOTATIONS } from "./encode/annotations.js"
 import type { Handle, Logged, Stats } from "./Handle.js"
 import { callSites, captureSite } from "./internal/callSite.js"
-import { checkLevel, checkMinimum, type LevelInput } from "./internal/levels.js"
+import { checkMinimum, type LevelInput } from "./internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "./internal/limiter.js"
 import * as Options from "./internal/options.js"
 import type { ErrorOf, NeedsOf } from "./internal/value.js"
-import * as Level from "./Level.js"
 import type { LoggerOf, Loggers } from "./Logger.js"
 import type { Range } from "./Profiler.js"
 import type { Annotations } from "./Record.js"
 import { unevaluated } from "./runtime/call/Dispatcher.js"
-import { FlightRecorder } from "./runtime/call/FlightRecorder.js"
+import { checkLifetime } from "./runtime/call/LevelSources.js"
 import { NO_LIMITERS } from "./runtime/call/Limiters.js"
+import { Recorder } from "./runtime/call/Recorder.js"
+import { checkWide } from "./runtime/call/WideEvent.js"
 import { captured, type Evaluate, inFiberContext } from "./runtime/entry/capture.js"
 import { FiberCaller } from "./runtime/entry/FiberCaller.js"
 import { contextOf, currentBinding, currentRecorder } from "./runtime/entry/FiberContext.js"
@@ -32,7 +34,7 @@ import type { DurationInput } from "./seam/data.js"
 import { currentFork, isInterruptedOnly, type UnknownError } from "./seam/effects.js"
 import { readRunningLocal, withFiberState, withLocal } from "./seam/fiber.js"
 
-export type { Call, Calls, Log }
+export type { Call, Calls, FlightRecorderOptions, Keep, LevelStatus, Log, SetLevelOptions, WideOptions }
 export { Logging }
 
 /** Inside a logging Layer the loggers are known. One of another copy of this package may not say. */
@@ -79,6 +81,12 @@ const makeLog = (caller: FiberCaller): Log => ({
   ...makeCalls(caller, NO_LIMITERS),
   child: (annotations) => makeLog(new FiberCaller(caller.name, mergeAnnotations(caller.own, annotations))),
   named: (name) => makeLog(new FiberCaller(Options.nonEmpty("Log.named", name), caller.own)),
+  wide: dual(
+    (args) => Effect.isEffect(args[0]),
+    <A, E, R>(self: Effect.Effect<A, E, R>, name: string, options?: WideOptions) =>
+      caller.wide(self, name, checkWide("Log.wide", name, options))
+  ),
+  set: (fields) => caller.set(fields),
   audit: (msg, ...metadata) =>
     caller.audit(msg, metadata, callSites.mayBeWanted && mayUseSite() ? captureSite() : undefined),
   isEnabled: (level) => caller.isEnabled(rankOf(level)),
@@ -123,6 +131,24 @@ export const child: Log["child"] = root.child
 /** Returns log methods for a named logger. A library can call this at import time, before any Layer exists. */
 export const named: Log["named"] = root.named
 /**
+ * Logs one record when an Effect ends: a wide event. Its message is the name. Its fields are those of `set`,
+ * `durationMs`, `outcome` and, on failure, `error`. The level is Info, or Error on failure.
+ *
+ * ```ts
+ * import { Effect } from "effect"
+ * import { Log } from "logwright"
+ *
+ * export const checkout = (items: number) =>
+ *   Effect.andThen(Log.set({ items }), Effect.sleep(5)).pipe(Log.wide("checkout", { keep: { rate: 0.1 } }))
+ * ```
+ */
+export const wide: Log["wide"] = root.wide
+/**
+ * Adds fields to the innermost wide event, or to the request's access record. A later value replaces an earlier one,
+ * and plain objects merge. With no event open, it logs the fields at Debug.
+ */
+export const set: Log["set"] = root.set
+/**
  * Logs an audit record, and succeeds once it is synced in every audit stream of the logger. It is the one log call that
  * can fail. Levels, filters and rate limits do not stop it. The logger's other streams get it as an Info record.
  */
@@ -147,13 +173,6 @@ export const withContext: {
   return Effect.annotateLogs(self as Effect.Effect<unknown>, mergeAnnotations(NO_ANNOTATIONS, annotations))
 })
 
-export interface FlightRecorderOptions {
-  /** The maximum number of buffered records; the oldest are discarded first. 256 by default. */
-  readonly capacity?: number | undefined
-  /** The minimum level that is buffered. Trace by default. */
-  readonly level?: Level.Level | undefined
-}
-
 /**
  * Buffers the records that an Effect and its child fibers log below the logger's level. They are written, in order,
  * only if the Effect fails or logs an error.
@@ -163,12 +182,10 @@ export const withFlightRecorder: {
   (options?: FlightRecorderOptions): <A, E, R>(self: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 } = /* @__PURE__ */ dual(
   (args) => Effect.isEffect(args[0]),
-  <A, E, R>(self: Effect.Effect<A, E, R>, options: FlightRecorderOptions = {}): Effect.Effect<A, E, R> => {
-    const { capacity = 256, level = "Trace" } = Options.known("Log.withFlightRecorder", options, ["capacity", "level"])
-    Options.integer("Log.withFlightRecorder capacity", capacity, 1)
-    const least = Level.rank(checkLevel("Log.withFlightRecorder level", level))
+  <A, E, R>(self: Effect.Effect<A, E, R>, options?: FlightRecorderOptions): Effect.Effect<A, E, R> => {
+    const start = Recorder.flight("Log.withFlightRecorder", options)
     return withFiberState((state) => {
-      const recorder = new FlightRecorder(capacity, least, contextOf(state).recorder)
+      const recorder = start(contextOf(state).recorder)
       return Effect.onExit(withLocal(self, currentRecorder, recorder), (exit) =>
         Effect.sync(() => recorder.end(exit._tag === "Failure" && !isInterruptedOnly(exit.cause)))
       )
@@ -232,11 +249,27 @@ export const stats: Effect.Effect<Stats, never, Logging> = /* @__PURE__ */ Effec
 
 /**
  * Sets the level for that name and its descendants, or for all loggers without a name. Overrides every other source.
+ * With `for`, the level goes back to what it was after that duration.
  */
-export const setLevel = (level: LevelInput, name?: string): Effect.Effect<void, never, Logging> => {
+export const setLevel = (
+  level: LevelInput,
+  name?: string,
+  options?: SetLevelOptions
+): Effect.Effect<void, never, Logging> => {
   checkMinimum("Log.setLevel", level)
-  return Effect.map(handle, (log) => log.setLevel(level, name))
+  checkLifetime("Log.setLevel", options)
+  return Effect.map(handle, (log) => log.setLevel(level, name, options))
 }
+
+/** Removes what `setLevel` has set for that name or, without a name, what it has set for all loggers. */
+export const resetLevel = (name?: string): Effect.Effect<void, never, Logging> =>
+  Effect.map(handle, (log) => log.resetLevel(name))
+
+/** The level of each logger, and of each other name that has one of its own, with its source. */
+export const levels: Effect.Effect<ReadonlyArray<LevelStatus>, never, Logging> = /* @__PURE__ */ Effect.map(
+  handle,
+  (log) => log.levels()
+)
 
 /** Turns logging on or off for all loggers. */
 export const setEnabled = (enabled: boolean): Effect.Effect<void, never, Logging> => {

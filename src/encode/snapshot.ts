@@ -4,15 +4,17 @@
  * recognise a secret, and references that are shared or circular.
  */
 
+import { attempt } from "../internal/attempt.js"
 import type { LogRecord } from "../Record.js"
 import { isEffectList, isEffectMap, redactableKey } from "../seam/data.js"
+import { Encodings, NO_ANNOTATIONS } from "./annotations.js"
 import { CopyWriter } from "./CopyWriter.js"
 import { errorFields, messageOf, stackOf } from "./errors.js"
 import { origins } from "./redaction/History.js"
 import { NO_RULES } from "./redaction/RuleSet.js"
 import { DEFAULT_LIMITS, UNLIMITED } from "./rules.js"
 import { Traversal } from "./Traversal.js"
-import { type Fields, isObject, read, view } from "./view.js"
+import { type Fields, isLiteral, isObject, put, queries, read, view } from "./view.js"
 
 /** More would be past any formatter's default limit. */
 const MAX_MEMBERS = DEFAULT_LIMITS.maxSize / 2
@@ -27,6 +29,9 @@ const isEnumerable = (source: object, key: PropertyKey): boolean =>
 
 const readAll = (source: object, keys: ReadonlyArray<PropertyKey>): Array<unknown> =>
   keys.map((key) => read(source, key))
+
+/** About the least number of bytes that a value, without its members, would take as text. */
+export const weightOf = (value: unknown): number => (typeof value === "string" ? value.length : 1)
 
 class Snapshot extends Traversal {
   weight = 0
@@ -43,7 +48,7 @@ class Snapshot extends Traversal {
 
   override value(value: unknown, depth: number): boolean {
     this.budget--
-    this.weight += typeof value === "string" ? value.length : 1
+    this.weight += weightOf(value)
     if (!isObject(value) || this.budget < 0 || depth > DEFAULT_LIMITS.maxDepth + 2) return this.keep(value)
     if (this.copies.has(value)) return this.keep(this.copies.get(value))
     // A cycle ends at its copy, so there are no ancestors to look for.
@@ -154,8 +159,62 @@ class Snapshot extends Traversal {
   }
 }
 
-/** `weight` is about the least number of bytes that the copy would take as text. */
-export const snapshotAndWeigh = (record: LogRecord): { readonly record: LogRecord; readonly weight: number } => {
+export const copyAndWeigh = (value: object): { readonly copy: unknown; readonly weight: number } => {
+  const walk = new Snapshot(MAX_MEMBERS)
+  return { copy: walk.copyAll([value], 0)[0], weight: walk.weight }
+}
+
+interface Weighed {
+  readonly record: LogRecord
+  /** About the least number of bytes that the copy would take as text. */
+  readonly weight: number
+}
+
+/** Levels of object literals that are copied without the traversal. A cycle is deeper. */
+const SIMPLE_DEPTH = 2
+/** Of the copy that `copySimple` is making. */
+let simpleWeight = 0
+
+/** Undefined unless it is a small object literal of primitives and such literals. */
+const copySimple = (value: unknown, depth: number): Fields | undefined => {
+  if (depth > SIMPLE_DEPTH || !isLiteral(value) || queries.has(value)) return undefined
+  const copy: Fields = {}
+  const keys = Object.keys(value)
+  if (keys.length > 64) return undefined
+  for (const key of keys) {
+    let member = read(value, key)
+    simpleWeight += weightOf(member)
+    if (isObject(member)) {
+      member = copySimple(member, depth + 1)
+      if (member === undefined) return undefined
+    }
+    put(copy, key, member)
+  }
+  return copy
+}
+
+/** Most records are of this kind. With the traversal, holding one for tail sampling would cost more than writing it. */
+const snapshotSimple = (record: LogRecord): Weighed | undefined => {
+  const { annotations, cause, msg } = record
+  if (isObject(msg) || cause !== undefined) return undefined
+  // These are frozen, and hold only primitives.
+  if (annotations !== NO_ANNOTATIONS && Encodings.of(annotations) === undefined) return undefined
+  simpleWeight = weightOf(msg)
+  const metadata: Array<unknown> = []
+  for (const item of record.metadata) {
+    const copy = isObject(item) ? copySimple(item, 1) : item
+    if (copy === undefined) return undefined
+    simpleWeight += weightOf(item)
+    metadata.push(copy)
+  }
+  return { record: { ...record, metadata }, weight: simpleWeight }
+}
+
+/** As `snapshotAndWeigh`, for a record that a call has just made. */
+export const snapshotOfCall = (record: LogRecord): Weighed =>
+  attempt(() => snapshotSimple(record)) ?? snapshotAndWeigh(record)
+
+export const snapshotAndWeigh = (record: LogRecord): Weighed => {
   const walk = new Snapshot(MAX_MEMBERS)
   const causes = record.cause === undefined ? [] : [record.cause]
   const [annotations, msg, ...metadata] = walk.copyAll(

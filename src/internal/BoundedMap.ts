@@ -23,4 +23,13 @@ export class BoundedMap<K, V> {
     }
     this.young.set(key, value)
   }
+
+  delete(key: K): void {
+    this.young.delete(key)
+    this.old.delete(key)
+  }
+
+  keys(): Set<K> {
+    return new Set([...this.old.keys(), ...this.young.keys()])
+  }
 }

@@ -12,6 +12,12 @@ export type Minimum = Level.Level | "None"
 /** A minimum level, as ours or as Effect's `LogLevel`, whose All is Trace and whose None passes nothing. */
 export type LevelInput = Level.Level | EffectLogLevel
 
+/** Ranks, as in `Level.all`. */
+export const DEBUG = 1
+export const INFO = 2
+export const WARN = 3
+export const ERROR = 4
+
 /** The rank of None, which no record reaches. */
 export const OFF = 6
 

@@ -19,5 +19,9 @@ it("the demo logs real requests to the console and to rotating files, with the p
     Array(6).fill("[Redacted]")
   )
   assert.match(stdout, /Logging ended after .* 6 filtered.*shop\.log\.1/s)
+  assert.match(
+    stdout,
+    /checkout {"cart":{"items":2,"total":59.9},"payment":"card","durationMs":[\d.]+,"outcome":"success"}/
+  )
   assert.notMatch(stdout, /hunter2|healthz/)
 })

@@ -6,7 +6,9 @@ import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import { withoutSite } from "../../internal/callSite.js"
 import * as Log from "../../Log.js"
-import { currentTime, isInterruptedOnly } from "../../seam/effects.js"
+import { contextOf, currentEvent, currentRecorder } from "../../runtime/entry/FiberContext.js"
+import { isInterruptedOnly } from "../../seam/effects.js"
+import { withFiberState, withLocal } from "../../seam/fiber.js"
 import {
   appendPreResponseHandler,
   captureLogContext,
@@ -55,14 +57,14 @@ const make = (options: MiddlewareOptions): Middleware => {
 
   return (app) =>
     Effect.gen(function* () {
-      const { id, finish } = begin(yield* HttpServerRequest)
-      const time = yield* currentTime
+      const { binding, recorder, time } = yield* withFiberState((state) => Effect.succeed(contextOf(state)))
+      const { event, id, finish } = begin(yield* HttpServerRequest, recorder)
       const start = time.monotonic()
       const write = (outcome: Outcome): Effect.Effect<void> =>
         Effect.suspend(() => {
-          const record = finish(outcome, time.monotonic() - start)
-          if (record === undefined) return Effect.void
-          return Effect.asVoid(withoutSite(() => Log.log(record.level, record.msg, ...record.metadata)))
+          const { record, end } = finish(outcome, time.monotonic() - start) ?? {}
+          const logged = record && withoutSite(() => Log.log(record.level, record.msg, ...record.metadata))
+          return Effect.map(logged ?? Effect.void, () => end?.(binding?.caller.current().logger.report))
         })
 
       let hasResponse = false
@@ -85,7 +87,8 @@ const make = (options: MiddlewareOptions): Middleware => {
             inContext(write({ ...outcome, status, cause: status >= 500 ? outcome.cause : undefined }))
           yield* Scope.addFinalizer(scope.value, onResponse(500))
         })
-      return yield* Effect.annotateLogs(Effect.onExit(app, onExit), "requestId", id)
+      const served = Effect.onExit(withLocal(app, currentEvent, event), onExit)
+      return yield* Effect.annotateLogs(withLocal(served, currentRecorder, event.recorder), "requestId", id)
     })
 }
 

@@ -30,7 +30,7 @@ export const fetch = <Req extends Request, Rest extends Array<unknown>, Result e
   handler: (request: Req, ...rest: Rest) => Result,
   options: RequestOptions = {}
 ): ((request: Req, ...rest: Rest) => Result) => {
-  checkHandle("RequestLogging.fetch", log)
+  checkHandle("RequestLogging.fetch", log, options)
   Options.callback("RequestLogging.fetch handler", handler)
   const logger = requestLogger("RequestLogging.fetch", options, true)
   return function (this: unknown, request, ...rest) {

@@ -53,7 +53,7 @@ const headersOf = ({ headers }: NodeRequest): Record<string, string | undefined>
  * record logged during the request gets the annotation `requestId`, which is also sent in a response header.
  */
 export const node = (log: Handle, options: RequestOptions = {}): NodeMiddleware => {
-  checkHandle("RequestLogging.node", log)
+  checkHandle("RequestLogging.node", log, options)
   const logger = requestLogger("RequestLogging.node", options, true)
   return (request, response, next) => {
     const { method = "GET", url = "/", originalUrl = url, socket } = request

@@ -1,8 +1,12 @@
 /** The options, the id and the record of a request, which are the same for every kind of server. */
 
+import type { Keep } from "../../CallOptions.js"
+import type { Report } from "../../delivery/Reporter.js"
 import { attempt } from "../../internal/attempt.js"
 import * as Options from "../../internal/options.js"
 import type { Level } from "../../Level.js"
+import type { Recorder } from "../../runtime/call/Recorder.js"
+import { checkKeep, toMicros, WideEvent } from "../../runtime/call/WideEvent.js"
 import { withoutRequest } from "./withoutRequest.js"
 
 /** The request, as passed to a `skip` predicate. */
@@ -32,6 +36,8 @@ export interface RequestOptions {
   readonly query?: ReadonlyArray<string> | undefined
   /** Requests that get an id but no record, such as health checks: exact paths, or a predicate. */
   readonly skip?: ReadonlyArray<string> | ((request: RequestSummary) => boolean) | undefined
+  /** Tail sampling: holds a request's records below Warn until it ends, and then writes all or none. */
+  readonly keep?: Keep | undefined
 }
 
 export interface Outcome {
@@ -47,15 +53,24 @@ export interface RequestRecord {
   readonly metadata: ReadonlyArray<unknown>
 }
 
+export interface FinishedRequest {
+  /** Undefined for a request that is skipped. */
+  readonly record: RequestRecord | undefined
+  /** Once the record is logged: writes or counts what tail sampling holds. */
+  readonly end: (report: Report | undefined) => void
+}
+
 export interface StartedRequest {
   readonly id: string
-  /** Gives the record once, and never for a request that is skipped. */
-  readonly finish: (outcome: Outcome, millis: number) => RequestRecord | undefined
+  /** To be open while the request is served. */
+  readonly event: WideEvent
+  /** Undefined after the first call. */
+  readonly finish: (outcome: Outcome, millis: number) => FinishedRequest | undefined
 }
 
 export interface RequestLogger {
   readonly responseHeader: string | undefined
-  readonly begin: (request: Omit<RequestSummary, "path">) => StartedRequest
+  readonly begin: (request: Omit<RequestSummary, "path">, recorder: Recorder | undefined) => StartedRequest
 }
 
 const DEFAULT_ID_HEADER = "x-request-id"
@@ -84,7 +99,7 @@ const skipper = (option: string, skip: RequestOptions["skip"]): ((request: Reque
 
 /** `owner` names the caller in errors. `returnsId` is the default of `responseHeader`. */
 export const requestLogger = (owner: string, options: RequestOptions, returnsId: boolean): RequestLogger => {
-  Options.known(owner, options, ["requestIdHeader", "responseHeader", "headers", "query", "skip"])
+  Options.known(owner, options, ["requestIdHeader", "responseHeader", "headers", "query", "skip", "keep"])
   const { requestIdHeader = DEFAULT_ID_HEADER, responseHeader = returnsId } = options
   const idHeader =
     requestIdHeader === false ? undefined : Options.nonEmpty(`${owner} requestIdHeader`, requestIdHeader).toLowerCase()
@@ -92,20 +107,23 @@ export const requestLogger = (owner: string, options: RequestOptions, returnsId:
   const headerNames = names(`${owner} headers`, options.headers).map((name) => name.toLowerCase())
   const queryNames = names(`${owner} query`, options.query)
   const skips = skipper(`${owner} skip`, options.skip)
+  const keep = checkKeep(owner, options.keep)
 
-  const begin: RequestLogger["begin"] = ({ headers, method, url }) => {
+  const begin: RequestLogger["begin"] = ({ headers, method, url }, recorder) => {
     const [, target, search] = TARGET.exec(url) ?? []
     const path = target || "/"
     const given = idHeader === undefined ? undefined : headers[idHeader]
-    let isDone = skips({ method, url, path, headers })
+    const isSkipped = skips({ method, url, path, headers })
+    const event = new WideEvent(keep, recorder)
+    let isDone = false
     const finish: StartedRequest["finish"] = ({ cause, route, status }, millis) => {
       if (isDone) return undefined
       isDone = true
-      const fields = {
+      const own = {
         method,
         path,
         status,
-        durationMs: Math.round(millis * 1000) / 1000,
+        durationMs: toMicros(millis),
         ...(route !== undefined && { route }),
         ...(headerNames.length > 0 && {
           headers: Object.fromEntries(headerNames.map((name) => [name, headers[name]]))
@@ -114,13 +132,17 @@ export const requestLogger = (owner: string, options: RequestOptions, returnsId:
           query: new URLSearchParams([...new URLSearchParams(search)].filter(([name]) => queryNames.includes(name)))
         })
       }
+      // The middleware's own fields come first, and win.
+      const { requestId: _annotation, ...added } = event.close()
+      const fields = { ...own, ...added, ...own }
+      const level = status >= 500 || cause !== undefined ? "Error" : status >= 400 ? "Warn" : "Info"
+      const metadata = cause === undefined ? [fields] : [fields, withoutRequest(cause, headers, search)]
       return {
-        level: status >= 500 || cause !== undefined ? "Error" : status >= 400 ? "Warn" : "Info",
-        msg: `${method} ${path} ${status}`,
-        metadata: cause === undefined ? [fields] : [fields, withoutRequest(cause, headers, search)]
+        record: isSkipped ? undefined : { level, msg: `${method} ${path} ${status}`, metadata },
+        end: (report) => event.end(fields, level !== "Info", report)
       }
     }
-    return { id: given !== undefined && SAFE_ID.test(given) ? given : crypto.randomUUID(), finish }
+    return { id: given !== undefined && SAFE_ID.test(given) ? given : crypto.randomUUID(), event, finish }
   }
   return { begin, responseHeader: returned === false ? undefined : headerName(`${owner} responseHeader`, returned) }
 }

@@ -2,7 +2,8 @@
 import type { Handle } from "../../Handle.js"
 import { withoutSite } from "../../internal/callSite.js"
 import * as Options from "../../internal/options.js"
-import type { RequestLogger, RequestSummary } from "./requestRecord.js"
+import { INTERNALS, type Internals, internalsOf } from "../../runtime/entry/internals.js"
+import type { RequestLogger, RequestOptions, RequestSummary } from "./requestRecord.js"
 
 /** Request details that only the framework knows. */
 export interface Details {
@@ -28,10 +29,11 @@ export const addDetails = (request: object, { error, route }: Details): void => 
   details.set(request, { route: route ?? known.route, error: error ?? known.error })
 }
 
-export const checkHandle = (owner: string, log: Handle): Handle =>
-  typeof log?.withContext === "function"
-    ? log
-    : Options.reject(`${owner} log`, log, "a handle, such as NodeLogging.open gives")
+export const checkHandle = (owner: string, log: Handle, options: RequestOptions): void => {
+  if (typeof log?.withContext !== "function")
+    Options.reject(`${owner} log`, log, "a handle, such as NodeLogging.open gives")
+  if (options?.keep !== undefined) internalsOf(`${owner} log`, log)
+}
 
 export interface TrackedRequest {
   readonly id: string
@@ -48,16 +50,21 @@ export const trackRequest = (
   summary: Omit<RequestSummary, "path">
 ): TrackedRequest => {
   const start = performance.now()
-  const started = logger.begin(summary)
+  // A handle of another copy of this package has none, and its requests are no wide events.
+  const { bound: outer, caller, runtime }: Partial<Internals> = Reflect.get(log, INTERNALS) ?? {}
+  const ambient = runtime?.calls.ambient
+  const started = logger.begin(summary, ambient?.current(outer)?.recorder)
   const annotations = { requestId: started.id }
-  const run: TrackedRequest["run"] = (fn) => log.withContext(annotations, fn)
+  const run: TrackedRequest["run"] = (fn) =>
+    ambient === undefined ? log.withContext(annotations, fn) : ambient.run(annotations, fn, outer, started.event)
   // A response can be ended from anywhere, also from inside another request.
   const bound = run(log.capture)
   const finish: TrackedRequest["finish"] = (status, isCutShort = false) => {
     const { error, route } = detailsOf(request)
     const cause = status >= 500 || isCutShort ? error : undefined
-    const record = started.finish({ status, cause, route }, performance.now() - start)
+    const { record, end } = started.finish({ status, cause, route }, performance.now() - start) ?? {}
     if (record !== undefined) withoutSite(() => bound.log(record.level, record.msg, ...record.metadata))
+    end?.(caller?.current().logger.report)
   }
   return { id: started.id, run, finish }
 }

@@ -5,7 +5,8 @@ import { mergeAnnotations } from "../../encode/annotations.js"
 import type { ContextStore } from "../../ports/Host.js"
 import type { Annotations } from "../../Record.js"
 import { type Local, makeLocal, readRunningLocal, runningFiber } from "../../seam/fiber.js"
-import { type CallContext, NO_CONTEXT } from "./CallContext.js"
+import { type CallContext, NO_CONTEXT, within } from "./CallContext.js"
+import type { WideEvent } from "./WideEvent.js"
 
 /** The context of the plain code that started these fibers, through `log.layer`. */
 export const currentOrigin: Local<CallContext> = /* @__PURE__ */ makeLocal("origin")
@@ -53,14 +54,19 @@ export class AmbientContext {
     return this.current(bound) ?? commonEntry()?.context
   }
 
-  run<A>(annotations: Annotations, fn: () => A, bound?: CallContext): A {
+  /** With `event`, that is the open one inside `fn`. */
+  run<A>(annotations: Annotations, fn: () => A, bound?: CallContext, event?: WideEvent): A {
+    const outer = this.current(bound) ?? NO_CONTEXT
+    const merged = mergeAnnotations(outer.annotations, annotations)
+    return this.enter(within(outer, merged, (event ?? outer).recorder, event ?? outer.event), fn, bound)
+  }
+
+  enter<A>(context: CallContext, fn: () => A, bound?: CallContext): A {
     if (this.isClosed) return fn()
     if (this.store === undefined) {
       this.store = stores.makeContext<Entry | undefined>()
       stores.ofRuntimes.add(this.store)
     }
-    const outer = this.current(bound) ?? NO_CONTEXT
-    const context = { ...outer, annotations: mergeAnnotations(outer.annotations, annotations) }
     return this.store.run({ context, fiber: runningFiber(), bound }, fn)
   }
 

@@ -3,13 +3,16 @@ import { NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { type Fields, put } from "../../encode/view.js"
 import type { FiberFacts, Time } from "../../internal/contracts.js"
 import type { Annotations, LogRecord } from "../../Record.js"
-import type { FlightRecorder } from "./FlightRecorder.js"
+import type { Recorder } from "./Recorder.js"
+import type { WideEvent } from "./WideEvent.js"
 
 export interface CallContext {
   /** Without one, the runtime's clock is used. */
   readonly time: Time | undefined
   readonly annotations: Annotations
-  readonly recorder: FlightRecorder | undefined
+  readonly recorder: Recorder | undefined
+  /** The innermost one, which `set` adds to. */
+  readonly event: WideEvent | undefined
   /** Calls below this rank do nothing. */
   readonly minimum: number
   /** `minimum` was set inside the Layer, and so takes the place of the logger's level. */
@@ -24,12 +27,31 @@ export const NO_CONTEXT: CallContext = {
   time: undefined,
   annotations: NO_ANNOTATIONS,
   recorder: undefined,
+  event: undefined,
   minimum: 0,
   replacesLevel: false,
   logSpans: [],
   span: undefined,
   isTraceFixed: false
 }
+
+/** Spelt out, so that all contexts have one shape. */
+export const within = (
+  outer: CallContext,
+  annotations: Annotations,
+  recorder: Recorder | undefined,
+  event: WideEvent | undefined
+): CallContext => ({
+  time: outer.time,
+  annotations,
+  recorder,
+  event,
+  minimum: outer.minimum,
+  replacesLevel: outer.replacesLevel,
+  logSpans: outer.logSpans,
+  span: outer.span,
+  isTraceFixed: outer.isTraceFixed
+})
 
 /** Adds the cause, log spans and trace ids, if there are any, to a record that nobody has seen yet. */
 export const complete = (

@@ -9,8 +9,9 @@ import { mergeAnnotations } from "../../encode/annotations.js"
 import { UNREADABLE } from "../../encode/view.js"
 import { placeOf } from "../../internal/callSite.js"
 import type { Time } from "../../internal/contracts.js"
-import { OFF } from "../../internal/levels.js"
+import { ERROR, INFO, OFF, WARN } from "../../internal/levels.js"
 import type { Limiter } from "../../internal/limiter.js"
+import { asKept } from "../../internal/sampling.js"
 import { catchRejection } from "../../internal/thenable.js"
 import * as Level from "../../Level.js"
 import type { Tap } from "../../ports/Host.js"
@@ -19,15 +20,15 @@ import type { RunningLogger } from "../pipeline/RunningLogger.js"
 import { AmbientContext } from "./AmbientContext.js"
 import { spanOf } from "./activeSpan.js"
 import { type CallContext, complete, NO_CONTEXT } from "./CallContext.js"
+import type { LevelCounts } from "./LevelCounts.js"
 import { Limiters } from "./Limiters.js"
+import { Recorder, recorders } from "./Recorder.js"
 import type { Caller } from "./Routes.js"
 
 /** Calls inside one another, from callbacks and getters. */
 const MAX_DEPTH = 4
 /** Calls at the third level or deeper, inside one outermost call. Without it a few getters could fan out for hours. */
 const MAX_DEEP_CALLS = 256
-const INFO = 2
-const ERROR = 4
 // Elements of a frozen array are slower to read.
 const LEVELS = [...Level.all]
 
@@ -86,6 +87,7 @@ export const auditFailure = (
 
 export class Dispatcher {
   isClosed = false
+  private isExiting = false
   private depth = 0
   private deepCalls = 0
   readonly ambient = new AmbientContext()
@@ -93,7 +95,8 @@ export class Dispatcher {
 
   constructor(
     private readonly time: Time,
-    private readonly tap: Tap | undefined
+    private readonly tap: Tap | undefined,
+    private readonly counts: LevelCounts
   ) {}
 
   /** Without `given`, the call has the context of the running code. */
@@ -110,9 +113,7 @@ export class Dispatcher {
     const route = caller.current()
     const { logger } = route
     const threshold = given === undefined ? route.threshold : thresholdIn(given, route.threshold)
-    if (rank < threshold && (threshold === OFF || !given?.recorder?.wants(rank) || rank < given.minimum)) {
-      return unevaluated(msg)
-    }
+    if (rank < threshold && (threshold === OFF || !this.isRecorded(rank, given))) return unevaluated(msg)
     if (isOwnTraffic()) return unevaluated(msg)
     const context = given ?? this.ambient.current() ?? NO_CONTEXT
     const { recorder, time = this.time } = context
@@ -134,17 +135,43 @@ export class Dispatcher {
         }
       }
       const record = makeRecord(caller, logger, rank, shown, metadata, context, time, cause, site)
-      if (rank < threshold) recorder?.keep(record, rank, (kept) => this.deliver(caller, kept))
-      else {
-        if (rank >= ERROR) recorder?.dump()
-        logger.accept(record, rank, this.depth > 1)
-      }
+      if (rank >= threshold) this.counts.add(record.logger, logger.value.name, rank)
+      if (recorder === undefined) logger.accept(record, rank, this.depth > 1)
+      else if (rank < threshold) this.keep(recorder, caller, record, rank)
+      else this.accept(recorder, caller, record, rank)
     } catch (thrown) {
       this.failed(logger, thrown)
     } finally {
       this.depth--
     }
     return result
+  }
+
+  /** Whether a flight recorder wants a call below the level. */
+  isRecorded(rank: number, given: CallContext | undefined): boolean {
+    const context = given ?? (recorders.flights > 0 ? this.ambient.current() : undefined)
+    return context?.recorder?.wants(rank) === true && rank >= context.minimum
+  }
+
+  private keep(recorder: Recorder, caller: Caller, record: LogRecord, rank: number): void {
+    recorder.keep(record, rank, (kept) => this.deliver(caller, kept))
+  }
+
+  /** For a record that has passed the level inside a recorder. */
+  private accept(recorder: Recorder, caller: Caller, record: LogRecord, rank: number): void {
+    const { logger } = caller.route
+    if (rank >= ERROR) recorder.dump()
+    else if (recorder.isSampling && (rank === WARN || this.isExiting)) recorder.release()
+    const verdict = recorder.isSampling ? recorder.verdict : "none"
+    if (verdict === "none") logger.accept(record, rank, this.depth > 1)
+    else if (verdict === "kept") asKept(() => logger.accept(record, rank, this.depth > 1))
+    else {
+      recorder.hold(record, this, (held, isKept) =>
+        isKept ? this.deliver(caller, held, true) : caller.current().logger.count("filtered")
+      )
+      logger.show(record)
+      this.counts.notify()
+    }
   }
 
   /** Starts at once, whatever the level says, and returns the Effect that waits for the audit streams. */
@@ -165,6 +192,7 @@ export class Dispatcher {
       const record = makeRecord(caller, logger, INFO, shown, metadata, context, time, undefined, site)
       const isOrdinary =
         INFO >= thresholdIn(given, threshold) && !isOwnTraffic() && limiters.pass(logger.value.limiters, INFO, time)
+      if (isOrdinary) this.counts.add(record.logger, logger.value.name, INFO)
       return logger.audit(record, isOrdinary)
     } catch (thrown) {
       return auditFailure("call", `the call threw ${kindOf(thrown)}`, thrown)
@@ -173,14 +201,22 @@ export class Dispatcher {
     }
   }
 
-  /** Writes a finished record, whatever the logger's level and limiters say. */
-  deliver(caller: Caller, record: LogRecord): void {
+  /**
+   * Writes a finished record, whatever the logger's level and limiters say. If it `hasPassed` them before, the monitors
+   * and the metric have had it.
+   */
+  deliver(caller: Caller, record: LogRecord, hasPassed = false): void {
+    const rank = Level.rank(record.level)
     const { logger, threshold } = caller.current()
-    if (threshold === OFF || !this.enter(logger)) return
+    if ((threshold === OFF && !hasPassed) || !this.enter(logger)) return
     try {
       // It may come in the middle of a call, and is not to overtake a repeat that is held back.
       logger.endRun()
-      logger.accept(record, Level.rank(record.level), true)
+      if (!hasPassed) {
+        this.counts.add(record.logger, logger.value.name, rank)
+        logger.show(record)
+      }
+      logger.offer(record, rank, true)
     } catch (thrown) {
       this.failed(logger, thrown)
     } finally {
@@ -224,7 +260,19 @@ export class Dispatcher {
     return this.depth > 0
   }
 
+  /** Writes what tail samplers hold, as the process may be about to end. */
+  release(): void {
+    Recorder.releaseAll(this)
+  }
+
+  /** From now on no record is held. */
+  exit(): void {
+    this.isExiting = true
+    this.release()
+  }
+
   close(): void {
+    this.exit()
     this.isClosed = true
     this.ambient.close()
   }

@@ -1,11 +1,14 @@
 /** The level of a name, from all the places that can set one. */
+
+import type { LevelStatus, SetLevelOptions } from "../../CallOptions.js"
 import { BoundedMap } from "../../internal/BoundedMap.js"
 import { type LevelList, type Minimum, parseLevelList } from "../../internal/levels.js"
+import * as Options from "../../internal/options.js"
 import * as Level from "../../Level.js"
 import type { Logger } from "../../Logger.js"
 import type { Host } from "../../ports/Host.js"
 
-const MAX_OVERRIDES = 4096
+export const MAX_OVERRIDES = 4096
 
 /** The entry of a name, else of its nearest dotted ancestor. */
 export const nearest = <A>(table: { get(name: string): A | undefined }, name: string): A | undefined => {
@@ -21,8 +24,18 @@ export class Override<A> {
   private general: A | undefined = undefined
   private readonly byName = new BoundedMap<string, A>(MAX_OVERRIDES)
 
-  set(name: string | undefined, value: A): void {
+  /** Of exactly this name. */
+  own(name: string | undefined): A | undefined {
+    return name === undefined ? this.general : this.byName.get(name)
+  }
+
+  names(): Set<string> {
+    return this.byName.keys()
+  }
+
+  set(name: string | undefined, value: A | undefined): void {
     if (name === undefined) this.general = value
+    else if (value === undefined) this.byName.delete(name)
     else this.byName.set(name, value)
   }
 
@@ -35,6 +48,13 @@ export interface ChosenLevel {
   readonly level: Minimum
   readonly source: string
 }
+
+/** In milliseconds. */
+export const checkLifetime = (owner: string, options: SetLevelOptions = {}): number | undefined =>
+  Options.optional(Options.known(owner, options, ["for"]).for, (value) => Options.duration(`${owner} for`, value))
+
+const ARGUMENT = "the minLogLevel argument"
+const DEFAULT = "the default"
 
 const fromArguments = (args: ReadonlyArray<string>): string | undefined =>
   args.map((arg) => /^(?:--)?minLogLevel=(.*)$/s.exec(arg)?.[1]).findLast((value) => value !== undefined)
@@ -50,7 +70,7 @@ export class LevelSources {
       ...parseLevelList(text ?? "")
     })
     this.outside = [
-      read("the minLogLevel argument", fromArguments(host.args)),
+      read(ARGUMENT, fromArguments(host.args)),
       read("LOG_LEVEL", host.env("LOG_LEVEL")),
       read("OPTIC_MIN_LEVEL", host.env("OPTIC_MIN_LEVEL"))
     ]
@@ -71,6 +91,16 @@ export class LevelSources {
       const level = nearest(byName, name) ?? nearest(byName, logger.name) ?? general
       if (level !== undefined) return { level, source }
     }
-    return { level: logger.defaultLevel, source: "the default" }
+    return { level: logger.defaultLevel, source: DEFAULT }
+  }
+
+  /** The names that have a level of their own. */
+  names(): Array<string> {
+    return [...this.outside.flatMap(({ byName }) => [...byName.keys()]), ...this.override.names()]
+  }
+
+  status(name: string, logger: Logger<unknown, unknown>): LevelStatus {
+    const { level, source } = this.choose(name, logger)
+    return { name, level, source: source === ARGUMENT ? "minLogLevel" : source === DEFAULT ? "default" : source }
   }
 }

@@ -5,6 +5,7 @@ import type { Time } from "../../internal/contracts.js"
 import * as Level from "../../Level.js"
 import { type Mark, NOW, type Point, PROCESS_START, type ProfilerOptions, type Range, summary } from "../../Profiler.js"
 import type { Host } from "../../ports/Host.js"
+import { toMicros } from "./WideEvent.js"
 
 const MAX_MARKS = 4096
 
@@ -14,8 +15,6 @@ export interface Measure {
   readonly msg: () => unknown
   readonly metadata: ReadonlyArray<unknown>
 }
-
-const toMicros = (millis: number): number => Math.round(millis * 1000) / 1000
 
 export class Marks {
   private readonly table = new BoundedMap<string, Mark>(MAX_MARKS)

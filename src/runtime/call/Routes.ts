@@ -1,10 +1,12 @@
 /** Which logger a name leads to, and from what level on. */
 
+import type { LevelStatus } from "../../CallOptions.js"
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { type Minimum, OFF, rankOfMinimum } from "../../internal/levels.js"
+import { type Cancel, MAX_DELAY, type Timers } from "../../ports/Host.js"
 import type { Annotations } from "../../Record.js"
 import type { RunningLogger } from "../pipeline/RunningLogger.js"
-import { type LevelSources, nearest, Override } from "./LevelSources.js"
+import { type LevelSources, MAX_OVERRIDES, nearest, Override } from "./LevelSources.js"
 import { Limiters } from "./Limiters.js"
 
 /** Shared by all names that have this logger and level, so that any number of names takes no memory. */
@@ -28,12 +30,22 @@ export class Routes {
   private loggers: ReadonlyArray<RunningLogger> = []
   private byName: ReadonlyMap<string, RunningLogger> = new Map()
 
-  constructor(private readonly levels: LevelSources) {}
+  /** By name, what ends a level that was set for a time: it stops the timer, and puts the earlier level back. */
+  private readonly reverts = new Map<string | undefined, () => void>()
+
+  constructor(
+    private readonly levels: LevelSources,
+    private readonly timers: Timers
+  ) {}
+
+  private loggerOf(name: string): RunningLogger {
+    return nearest(this.byName, name) ?? this.loggers[0]
+  }
 
   /** Without a name, the route of the first logger. `rank` replaces the level, and cannot enable a logger. */
   get(asked: string | undefined, rank?: number): Route {
     const name = asked ?? this.loggers[0].value.name
-    const logger = nearest(this.byName, name) ?? this.loggers[0]
+    const logger = this.loggerOf(name)
     const isEnabled = this.enabled.get(name, logger.value.name) ?? logger.value.enabled
     const threshold = isEnabled ? (rank ?? rankOfMinimum(this.levels.choose(name, logger.value).level)) : OFF
     const known = this.routes.find((route) => route.logger === logger && route.threshold === threshold)
@@ -50,9 +62,38 @@ export class Routes {
     this.forget()
   }
 
-  setLevel(name: string | undefined, level: Minimum): void {
-    this.levels.override.set(name, level)
+  /** An undefined `level` removes the override. With `millis`, the last one that was set without them comes back. */
+  setLevel(name: string | undefined, level: Minimum | undefined, millis?: number): void {
+    const { override } = this.levels
+    const { reverts } = this
+    reverts.get(name)?.()
+    if (millis !== undefined) {
+      if (reverts.size >= MAX_OVERRIDES) reverts.values().next().value?.()
+      const earlier = override.own(name)
+      let cancel: Cancel | undefined
+      const revert = (): void => {
+        cancel?.()
+        reverts.delete(name)
+        this.setLevel(name, earlier)
+      }
+      const wait = (left: number): void => {
+        cancel = this.timers.after(Math.min(left, MAX_DELAY), left > MAX_DELAY ? () => wait(left - MAX_DELAY) : revert)
+      }
+      reverts.set(name, revert)
+      wait(millis)
+    }
+    override.set(name, level)
     this.forget()
+  }
+
+  listLevels(): ReadonlyArray<LevelStatus> {
+    const names = new Set([...this.byName.keys(), ...this.levels.names()])
+    return Array.from(names, (name) => this.levels.status(name, this.loggerOf(name).value))
+  }
+
+  /** Stops the timers. */
+  close(): void {
+    for (const revert of this.reverts.values()) revert()
   }
 
   setEnabled(name: string | undefined, enabled: boolean): void {

@@ -7,18 +7,24 @@ import type { Receipt } from "../../delivery/Sink.js"
 import type { AuditError } from "../../Errors.js"
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { UNREADABLE } from "../../encode/view.js"
+import { attempt } from "../../internal/attempt.js"
 import type { Time } from "../../internal/contracts.js"
+import { DEBUG, ERROR, INFO } from "../../internal/levels.js"
 import type { Limiter } from "../../internal/limiter.js"
 import { catchRejection } from "../../internal/thenable.js"
 import type { ProfilerOptions, Range } from "../../Profiler.js"
 import type { Annotations } from "../../Record.js"
+import { contentOf } from "../../seam/data.js"
 import { isInterruptedOnly } from "../../seam/effects.js"
-import { effectLog, withFiberState } from "../../seam/fiber.js"
+import { effectLog, withFiberState, withLocal } from "../../seam/fiber.js"
 import { auditFailure, thresholdIn, unevaluated } from "../call/Dispatcher.js"
 import { Limiters, NO_LIMITERS } from "../call/Limiters.js"
 import { Marks, type Measure, measureOf } from "../call/Marks.js"
 import { Caller } from "../call/Routes.js"
-import { type Binding, contextOf, type FiberContext } from "./FiberContext.js"
+import { type KeepRule, NO_EVENT, type Outcome, WideEvent } from "../call/WideEvent.js"
+import { type Binding, contextOf, currentEvent, currentRecorder, type FiberContext } from "./FiberContext.js"
+
+const MAX_FAILURES = 1000
 
 /** The state of calls that are made with no Layer. */
 let fallback: { readonly limiters: Limiters; readonly marks: Marks } | undefined
@@ -28,8 +34,11 @@ const fallbackState = (time: Time): NonNullable<typeof fallback> => {
   return fallback
 }
 
-const outcomeOf = (exit: Exit.Exit<unknown, unknown>): string =>
+const outcomeOf = (exit: Exit.Exit<unknown, unknown>): Outcome =>
   exit._tag === "Success" ? "success" : isInterruptedOnly(exit.cause) ? "interrupted" : "failure"
+
+/** What a record shows of a cause: its one failure, or a list of them. */
+const errorOf = (cause: object): unknown => attempt(() => contentOf(cause, MAX_FAILURES)?.value, cause)
 
 /** A name and a child's annotations, which may be made before any runtime exists. */
 export class FiberCaller {
@@ -104,6 +113,33 @@ export class FiberCaller {
     }
     // Effect's loggers can throw on a value, and a call never fails its fiber.
     return Effect.as(Effect.exit(Effect.annotateLogs(effectLog(rank, [shown, ...metadata]), annotations)), result)
+  }
+
+  set(fields: unknown): Effect.Effect<void> {
+    return withFiberState((state) =>
+      contextOf(state).event?.set(fields)
+        ? Effect.void
+        : Effect.asVoid(this.call(NO_LIMITERS, DEBUG, NO_EVENT, [fields]))
+    )
+  }
+
+  wide<A, E, R>(effect: Effect.Effect<A, E, R>, name: string, keep: KeepRule | undefined): Effect.Effect<A, E, R> {
+    return withFiberState((state) => {
+      const { binding, recorder, time } = contextOf(state)
+      const event = new WideEvent(keep, recorder)
+      const start = time.monotonic()
+      const logged = Effect.onExit(withLocal(effect, currentEvent, event), (exit) => {
+        const outcome = outcomeOf(exit)
+        const hasFailed = outcome === "failure"
+        const error = hasFailed && exit._tag === "Failure" ? errorOf(exit.cause) : undefined
+        const fields = event.closeWith(time.monotonic() - start, outcome, error)
+        const written = this.call(NO_LIMITERS, hasFailed ? ERROR : INFO, name, [fields])
+        return Effect.map(written, () =>
+          event.end(fields, hasFailed, binding && this.callerIn(binding).current().logger.report)
+        )
+      })
+      return keep === undefined ? logged : withLocal(logged, currentRecorder, event.recorder)
+    })
   }
 
   isEnabled(rank: number): Effect.Effect<boolean> {

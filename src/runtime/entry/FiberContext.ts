@@ -1,4 +1,4 @@
-/** What the calls made in a fiber take from it: the runtime, the clock, annotations, spans and the flight recorder. */
+/** What the calls made in a fiber take from it: the runtime, the clock, annotations, spans, recorder and wide event. */
 
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import type { FiberFacts, Time } from "../../internal/contracts.js"
@@ -6,8 +6,9 @@ import type { Annotations } from "../../Record.js"
 import { type FiberState, factsOf, type Local, makeLocal, readLocal } from "../../seam/fiber.js"
 import { currentOrigin } from "../call/AmbientContext.js"
 import { type CallContext, NO_CONTEXT } from "../call/CallContext.js"
-import type { FlightRecorder } from "../call/FlightRecorder.js"
+import type { Recorder } from "../call/Recorder.js"
 import type { Caller } from "../call/Routes.js"
+import type { WideEvent } from "../call/WideEvent.js"
 import type { LogRuntime } from "../lifecycle/LogRuntime.js"
 
 /** Where a fiber's calls go: to a runtime, with the name and annotations of the handle whose Layer it runs in. */
@@ -17,7 +18,8 @@ export interface Binding {
 }
 
 export const currentBinding: Local<Binding> = /* @__PURE__ */ makeLocal("binding")
-export const currentRecorder: Local<FlightRecorder> = /* @__PURE__ */ makeLocal("recorder")
+export const currentRecorder: Local<Recorder> = /* @__PURE__ */ makeLocal("recorder")
+export const currentEvent: Local<WideEvent> = /* @__PURE__ */ makeLocal("event")
 
 const converted = new WeakMap<object, Annotations>()
 
@@ -46,6 +48,7 @@ const readContext = (state: FiberState): FiberContext => {
     annotations:
       origin.annotations === NO_ANNOTATIONS ? annotations : mergeAnnotations(origin.annotations, annotations),
     recorder: readLocal(state, currentRecorder) ?? origin.recorder,
+    event: readLocal(state, currentEvent) ?? origin.event,
     minimum: facts.minimum,
     replacesLevel: facts.isMinimumInner,
     logSpans: origin.logSpans.length === 0 ? facts.logSpans : [...origin.logSpans, ...facts.logSpans],

@@ -1,5 +1,6 @@
 /** The types of the calls that `Log` has. */
 import type * as Effect from "effect/Effect"
+import type { WideOptions } from "../../CallOptions.js"
 import type { Receipt } from "../../delivery/Sink.js"
 import type { AuditError } from "../../Errors.js"
 import type { Logged } from "../../Handle.js"
@@ -33,6 +34,13 @@ export interface Log extends Calls {
   readonly child: (annotations: Annotations) => Log
   /** Uses the logger of that name, else its nearest dotted ancestor, else the first one. */
   readonly named: (name: string) => Log
+  /** Logs one record when an Effect ends, with its duration, its outcome and the fields of `set`. */
+  readonly wide: {
+    (name: string, options?: WideOptions): <A, E, R>(self: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+    <A, E, R>(self: Effect.Effect<A, E, R>, name: string, options?: WideOptions): Effect.Effect<A, E, R>
+  }
+  /** Adds fields to the innermost wide event, or to the request's access record. */
+  readonly set: (fields: object) => Effect.Effect<void>
   /** Succeeds once the record is synced in every audit stream of the logger. */
   readonly audit: (msg: unknown, ...metadata: ReadonlyArray<unknown>) => Effect.Effect<Receipt, AuditError>
   readonly isEnabled: (level: Level.Level) => Effect.Effect<boolean>

@@ -3,12 +3,14 @@ import * as Effect from "effect/Effect"
 import { LogError } from "../../Errors.js"
 import type { Calls, Handle } from "../../Handle.js"
 import type { Fork } from "../../internal/contracts.js"
+import * as Level from "../../Level.js"
 import type { Range } from "../../Profiler.js"
-import { scopedLayer, withoutYielding } from "../../seam/effects.js"
+import { currentTime, scopedLayer, withoutYielding } from "../../seam/effects.js"
 import { AmbientContext } from "../call/AmbientContext.js"
 import { type CallContext, NO_CONTEXT } from "../call/CallContext.js"
 import type * as Log from "./LogCalls.js"
 import { asyncDispose, toPromise } from "./makeHandle.js"
+import { type EventOutput, runRecorded, runWide } from "./plainScopes.js"
 
 let sharedAmbient: AmbientContext | undefined
 
@@ -41,11 +43,20 @@ export const fallbackHandle = (log: Log.Log, fork: Fork, bound: CallContext = { 
     every: (n, key) => callsOf(calls.every(n, key)),
     atMostEvery: (duration, key) => callsOf(calls.atMostEvery(duration, key))
   })
+  const output: EventOutput = {
+    ambient,
+    time: run(currentTime),
+    report: undefined,
+    write: (rank, name, fields) => run(log.log(Level.all[rank], name, fields))
+  }
   return {
     ...callsOf(log),
     child: (annotations) => fallbackHandle(log.child(annotations), fork, bound),
     named: (name) => fallbackHandle(log.named(name), fork, bound),
     withContext: (annotations, fn) => ambient.run(annotations, fn, bound),
+    wide: (name, fn, options) => runWide(output, bound, name, fn, options),
+    set: (fields) => void (ambient.current(bound)?.event?.set(fields) || run(log.set(fields))),
+    withFlightRecorder: (fn, options) => runRecorded(ambient, bound, fn, options),
     capture: () => fallbackHandle(log, fork, ambient.current(bound)),
     layer: scopedLayer(Effect.suspend(() => Effect.die(noLayer()))),
     audit: (...args) => toPromise(fork, log.audit(...args)),
@@ -54,6 +65,8 @@ export const fallbackHandle = (log: Log.Log, fork: Fork, bound: CallContext = { 
     measure: (first?: Range | string, second?: string) =>
       run(typeof first === "string" ? log.measure(first) : log.measure(first, second)),
     setLevel: nothing,
+    resetLevel: nothing,
+    levels: () => [],
     setEnabled: nothing,
     reconfigure: () => Promise.reject(noLayer()),
     flush: done,

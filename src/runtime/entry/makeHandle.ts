@@ -14,12 +14,16 @@ import type { Range } from "../../Profiler.js"
 import { freshLayer } from "../../seam/fiber.js"
 import type { CallContext } from "../call/CallContext.js"
 import { thresholdIn, unevaluated } from "../call/Dispatcher.js"
+import { checkLifetime } from "../call/LevelSources.js"
 import { NO_LIMITERS } from "../call/Limiters.js"
+import { recorders } from "../call/Recorder.js"
 import { Caller } from "../call/Routes.js"
+import { NO_EVENT } from "../call/WideEvent.js"
 import { checkLoggers } from "../lifecycle/assemble.js"
 import type { LogRuntime } from "../lifecycle/LogRuntime.js"
 import { captured, runOnHandle } from "./capture.js"
 import { type HandleWithInternals, INTERNALS, wantsSite } from "./internals.js"
+import { type EventOutput, runRecorded, runWide } from "./plainScopes.js"
 
 /** What names no level counts as Error. */
 export const rankOf = (level: Level.Level): number => {
@@ -75,7 +79,7 @@ const makeCalls = (
   const at =
     (rank: number): Call =>
     (msg, ...metadata) =>
-      rank < caller.route.threshold && isPlain ? skip(msg) : send(rank, msg, ...metadata)
+      rank < caller.route.threshold && isPlain && recorders.flights === 0 ? skip(msg) : send(rank, msg, ...metadata)
   const calls: Calls = {
     trace: at(0),
     debug: at(1),
@@ -100,15 +104,34 @@ export const toPromise = <A>(fork: Fork, effect: Effect.Effect<A, unknown>): Pro
   })
 
 /** The methods that a child shares with its parent, since they do not depend on the annotations. */
-type Controls = Pick<Handle, "withContext" | "setLevel" | "setEnabled" | "reconfigure" | "flush" | "close" | "stats">
+type Controls = Pick<
+  Handle,
+  | "withContext"
+  | "withFlightRecorder"
+  | "setLevel"
+  | "resetLevel"
+  | "levels"
+  | "setEnabled"
+  | "reconfigure"
+  | "flush"
+  | "close"
+  | "stats"
+>
+
+const checkName = (option: string, name: string | undefined): string | undefined =>
+  Options.optional(name, (text) => Options.nonEmpty(option, text))
 
 const makeControls = (runtime: LogRuntime, name: string | undefined, bound: CallContext | undefined): Controls => ({
   withContext: (annotations, fn) => runtime.calls.ambient.run(annotations, fn, bound),
-  setLevel: (level, target = name) =>
+  withFlightRecorder: (fn, options) => runRecorded(runtime.calls.ambient, bound, fn, options),
+  setLevel: (level, target = name, options) =>
     runtime.routes.setLevel(
-      Options.optional(target, (text) => Options.nonEmpty("setLevel name", text)),
-      checkMinimum("setLevel", level)
+      checkName("setLevel name", target),
+      checkMinimum("setLevel", level),
+      checkLifetime("setLevel", options)
     ),
+  resetLevel: (target = name) => runtime.routes.setLevel(checkName("resetLevel name", target), undefined),
+  levels: () => runtime.routes.listLevels(),
   setEnabled: (enabled) => runtime.routes.setEnabled(name, Options.boolean("setEnabled", enabled)),
   reconfigure: async (loggers) =>
     // The type of `loggers` has no needs.
@@ -124,6 +147,13 @@ const makeControls = (runtime: LogRuntime, name: string | undefined, bound: Call
   },
   close: () => Effect.runPromise(runtime.close()),
   stats: () => runtime.stats()
+})
+
+const outputOf = ({ calls, host }: LogRuntime, caller: Caller): EventOutput => ({
+  ambient: calls.ambient,
+  time: host.time,
+  report: caller.current().logger.report,
+  write: (rank, name, fields, context) => calls.call(caller, NO_LIMITERS, rank, name, [fields], context)
 })
 
 /** `bound` is the context of a captured handle. */
@@ -150,6 +180,9 @@ export const makeHandle = (
     named: (next) =>
       makeHandle(runtime, new Caller(runtime.routes, Options.nonEmpty("named", next), caller.own), bound),
     withContext: controls.withContext,
+    wide: (name, fn, options) => runWide(outputOf(runtime, caller), bound, name, fn, options),
+    set: (fields) => void (runtime.calls.ambient.current(bound)?.event?.set(fields) || calls.debug(NO_EVENT, fields)),
+    withFlightRecorder: controls.withFlightRecorder,
     capture: () => makeHandle(runtime, caller, captured(caller, runtime.calls.ambient.current(bound))),
     layer: freshLayer(() => runOnHandle(runtime, caller, bound, handle)),
     audit: (msg, ...metadata) => {
@@ -166,6 +199,8 @@ export const makeHandle = (
       runtime.calls.call(caller, NO_LIMITERS, measure.rank, measure.msg, measure.metadata, context)
     },
     setLevel: controls.setLevel,
+    resetLevel: controls.resetLevel,
+    levels: controls.levels,
     setEnabled: controls.setEnabled,
     reconfigure: controls.reconfigure,
     flush: controls.flush,

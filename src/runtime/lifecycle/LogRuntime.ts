@@ -65,8 +65,8 @@ export class LogRuntime {
     this.levels = new LevelSources(host)
     this.reporter = new Reporter(host, callbacks)
     this.metrics = new Metrics(host.timers, options.makeMetric)
-    this.routes = new Routes(this.levels)
-    this.calls = new Dispatcher(host.time, host.tap)
+    this.routes = new Routes(this.levels, timers)
+    this.calls = new Dispatcher(host.time, host.tap, this.metrics.byLevel)
     this.marks = new Marks(host, host.time)
   }
 
@@ -111,6 +111,7 @@ export class LogRuntime {
     this.current = next
     this.drainedAt = -1
     this.routes.use(next.loggers)
+    for (const { value } of next.loggers) this.metrics.byLevel.of(value.name)
     for (const stream of next.streams) stream.takeOver()
     // The old files are written before this returns, and so before the first of the new records.
     const retired = old === undefined ? Effect.void : this.retire(old, Exit.void)
@@ -119,7 +120,10 @@ export class LogRuntime {
       const message = this.levels.notice
       if (message !== undefined) next.loggers[0].report({ stage: "config", message })
       this.unwatch = this.host.watchExit({
-        flush: () => Effect.runPromise(this.flush()),
+        flush: () => {
+          this.calls.release()
+          return Effect.runPromise(this.flush())
+        },
         drain: () => Effect.runPromise(this.drain()),
         exit: () => this.exit()
       })
@@ -158,6 +162,7 @@ export class LogRuntime {
   }
 
   private drain(): Effect.Effect<void> {
+    this.calls.release()
     const offered = this.counters().reduce((sum, counters) => sum + counters.offered, 0)
     if (this.calls.isClosed) return this.closed
     // A drain is itself work for the event loop, at whose end the process asks again. It may also still be running.
@@ -172,6 +177,7 @@ export class LogRuntime {
 
   /** Plain code and no Effect: an exit listener cannot wait, and nothing that it schedules runs. */
   private exit(): void {
+    this.calls.exit()
     for (const configuration of this.live) configuration.exit()
   }
 
@@ -179,6 +185,7 @@ export class LogRuntime {
   close(exit: Exit.Exit<unknown, unknown> = Exit.void): Effect.Effect<void> {
     if (this.calls.isClosed) return this.closed
     this.calls.close()
+    this.routes.close()
     const shutDown = this.betweenCalls(() =>
       Effect.all([...this.live].filter(({ isActive }) => isActive).map((active) => this.retire(active, exit)))
     ).pipe(

@@ -3,6 +3,7 @@
 import { type ChangeListener, Counters } from "../../delivery/Counters.js"
 import type { MakeMetric } from "../../internal/contracts.js"
 import type { Cancel, Timers } from "../../ports/Host.js"
+import { LevelCounts } from "../call/LevelCounts.js"
 
 const COUNTS = {
   offered: "Records that passed the logger's level and limiters",
@@ -24,11 +25,14 @@ export class Metrics implements ChangeListener {
   due = false
   private cancel: Cancel | undefined = undefined
   private gauges: Array<Gauge> = []
+  readonly byLevel: LevelCounts
 
   constructor(
     private readonly timers: Timers,
     private readonly makeMetric: MakeMetric
-  ) {}
+  ) {
+    this.byLevel = new LevelCounts(makeMetric, this)
+  }
 
   makeCounters(stream: string): Counters {
     const counters = new Counters(stream, this)
@@ -56,6 +60,7 @@ export class Metrics implements ChangeListener {
   private readonly update = (): void => {
     this.cancel = undefined
     this.due = false
+    this.byLevel.publish()
     for (const gauge of this.gauges) {
       const value = gauge.counters[gauge.count]
       if (value !== gauge.published) gauge.add(value - gauge.published)

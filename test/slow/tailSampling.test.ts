@@ -1,0 +1,22 @@
+import { assert, it } from "@effect/vitest"
+import { linesOf, runNode } from "../support/harness.js"
+
+const ENDINGS = {
+  "process.exit": "process.exit()",
+  "an empty event loop": "",
+  "an uncaught error": "setImmediate(() => { throw new Error('bug') })",
+  SIGTERM: "setInterval(() => {}, 1000); process.kill(process.pid, 'SIGTERM')"
+}
+
+it.each(Object.entries(ENDINGS))("what tail sampling holds is written at %s", async (_name, ending) => {
+  const { stdout } = await runNode(`
+    import { NodeLogging } from "logwright/node"
+    const log = NodeLogging.start()
+    log.wide("work", () => new Promise(() => { log.info("one"); log.info("two") }), { keep: { rate: 0 } })
+    ${ending}`)
+  const records = linesOf(stdout).map((line) => JSON.parse(line))
+  assert.deepEqual(
+    records.filter(({ level }) => level === "INFO").map(({ message }) => message),
+    ["one", "two"]
+  )
+})
