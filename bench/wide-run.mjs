@@ -15,18 +15,30 @@ const recordInFiber = workloads.flat(Log.info)
 const records = (from, number) => {
   for (let i = from; i < from + number; i++) record(i)
 }
-const FIELDS = [
-  (i) => ({ userId: i }),
-  (i) => ({ plan: i & 1 ? "pro" : "free" }),
-  (i) => ({ items: i & 15 }),
-  (i) => ({ total: (i & 1023) / 4 }),
-  () => ({ currency: "EUR" }),
-  (i) => ({ cached: (i & 2) === 0 }),
-  (i) => ({ queries: i & 7 }),
-  () => ({ provider: "card" }),
-  (i) => ({ attempt: i & 3 }),
-  () => ({ region: "eu-west-1" })
-]
+const checkout = (i) => {
+  log.set({ userId: i })
+  log.set({ plan: i & 1 ? "pro" : "free" })
+  log.set({ items: i & 15 })
+  log.set({ total: (i & 1023) / 4 })
+  log.set({ currency: "EUR" })
+  log.set({ cached: (i & 2) === 0 })
+  log.set({ queries: i & 7 })
+  log.set({ provider: "card" })
+  log.set({ attempt: i & 3 })
+  log.set({ region: "eu-west-1" })
+}
+function* checkoutInFiber(i) {
+  yield* Log.set({ userId: i })
+  yield* Log.set({ plan: i & 1 ? "pro" : "free" })
+  yield* Log.set({ items: i & 15 })
+  yield* Log.set({ total: (i & 1023) / 4 })
+  yield* Log.set({ currency: "EUR" })
+  yield* Log.set({ cached: (i & 2) === 0 })
+  yield* Log.set({ queries: i & 7 })
+  yield* Log.set({ provider: "card" })
+  yield* Log.set({ attempt: i & 3 })
+  yield* Log.set({ region: "eu-west-1" })
+}
 const SAMPLED_OUT = { keep: { rate: 0 } }
 
 const plain = (call) => (times) => {
@@ -41,23 +53,9 @@ const inFiber = (call) => (times) =>
 const [run, written, filtered = 0] = {
   record: [plain(record), 1],
   recordInFiber: [inFiber(recordInFiber), 1],
-  wide: [
-    plain((i) =>
-      log.wide("checkout", () => {
-        for (const fields of FIELDS) log.set(fields(i))
-      })
-    ),
-    1
-  ],
-  wideInFiber: [
-    inFiber((i) =>
-      Effect.gen(function* () {
-        for (const fields of FIELDS) yield* Log.set(fields(i))
-      }).pipe(Log.wide("checkout"))
-    ),
-    1
-  ],
-  written: [plain((i) => log.wide("request", () => records(i, 5))), 6],
+  wide: [plain((i) => log.wide("checkout", () => checkout(i))), 1],
+  wideInFiber: [inFiber((i) => Effect.gen(() => checkoutInFiber(i)).pipe(Log.wide("checkout"))), 1],
+  written: [plain((i) => records(i, 5)), 5],
   sampledOut: [plain((i) => log.wide("request", () => records(i, 5), SAMPLED_OUT)), 0, 6]
 }[workload]
 

@@ -175,20 +175,17 @@ const SIMPLE_DEPTH = 2
 /** Of the copy that `copySimple` is making. */
 let simpleWeight = 0
 
-/** Undefined unless it is a small object literal of primitives and such literals. */
+/** Undefined unless it is an object literal of primitives and such literals. A getter may throw. */
 const copySimple = (value: unknown, depth: number): Fields | undefined => {
-  if (depth > SIMPLE_DEPTH || !isLiteral(value) || queries.has(value)) return undefined
-  const copy: Fields = {}
-  const keys = Object.keys(value)
-  if (keys.length > 64) return undefined
-  for (const key of keys) {
-    let member = read(value, key)
+  if (depth > SIMPLE_DEPTH || simpleWeight > MAX_MEMBERS || !isLiteral(value) || queries.has(value)) return undefined
+  const copy = { ...value }
+  for (const key in copy) {
+    const member = copy[key]
     simpleWeight += weightOf(member)
-    if (isObject(member)) {
-      member = copySimple(member, depth + 1)
-      if (member === undefined) return undefined
-    }
-    put(copy, key, member)
+    if (!isObject(member)) continue
+    const inner = copySimple(member, depth + 1)
+    if (inner === undefined) return undefined
+    put(copy, key, inner)
   }
   return copy
 }
@@ -207,7 +204,9 @@ const snapshotSimple = (record: LogRecord): Weighed | undefined => {
     simpleWeight += weightOf(item)
     metadata.push(copy)
   }
-  return { record: { ...record, metadata }, weight: simpleWeight }
+  const copy = { ...record }
+  copy.metadata = metadata
+  return { record: copy, weight: simpleWeight }
 }
 
 /** As `snapshotAndWeigh`, for a record that a call has just made. */

@@ -1,13 +1,15 @@
 /** The fields of a wide event: copies of what was set, merged, and of a bounded size. */
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { copyAndWeigh, weightOf } from "../../encode/snapshot.js"
-import { type Fields, isLiteral, isObject, put, read, TRUNCATED, view } from "../../encode/view.js"
+import { type Fields, isLiteral, isObject, put, TRUNCATED, UNREADABLE, view } from "../../encode/view.js"
 
 /** In about bytes. Each field also counts for `FIELD`, so there are at most a thousand. */
 const MAX_WEIGHT = 512 * 1024
 const FIELD = 512
 /** Deeper objects are replaced, and not merged. */
 const MAX_DEPTH = 8
+const NO_ANCESTORS: ReadonlyArray<object> = []
+const { hasOwnProperty: hasOwn } = Object.prototype
 
 /** What an instance, a Map or an object with `toJSON` shows. A query is left alone, as redactors know it by its class. */
 const fieldsOf = (given: unknown): Fields | undefined => {
@@ -29,7 +31,7 @@ export class EventFields {
   add(given: unknown): boolean {
     try {
       const fields = isLiteral(given) ? given : fieldsOf(given)
-      if (fields !== undefined) this.merge(this.fields, fields, undefined)
+      if (fields !== undefined) this.merge(this.fields, fields, NO_ANCESTORS)
       return fields !== undefined
     } catch {
       // The object's own code threw.
@@ -43,27 +45,32 @@ export class EventFields {
     return this.fields
   }
 
-  private merge(target: Fields, source: Fields, ancestors: ReadonlyArray<object> | undefined): void {
-    for (const key of Object.keys(source)) {
-      const value = read(source, key)
-      const isNew = !Object.hasOwn(target, key)
-      if (isNew && !this.reserve(FIELD + key.length)) {
-        this.dropped++
-        continue
+  private merge(target: Fields, source: Fields, ancestors: ReadonlyArray<object>): void {
+    // In this form of loop V8 finds a value by its position, and `read` would have to look it up.
+    for (const key in source) {
+      if (!hasOwn.call(source, key)) continue
+      let value: unknown = UNREADABLE
+      try {
+        value = source[key]
+      } catch {
+        // A getter that throws costs only its own field.
       }
-      const old = isNew ? undefined : target[key]
-      const path = isLiteral(value) ? [...(ancestors ?? []), source] : undefined
-      if (path === undefined || !isObject(value) || path.length > MAX_DEPTH || path.includes(value)) {
-        this.forget(old)
-        put(target, key, this.copy(value))
-      } else if (isObject(old) && !this.whole?.has(old)) this.merge(old, value, path)
-      else {
-        const merged: Fields = {}
-        this.forget(old)
-        put(target, key, merged)
-        this.merge(merged, value, path)
-      }
+      const isNew = !hasOwn.call(target, key)
+      if (isNew && !this.reserve(FIELD + key.length)) this.dropped++
+      else if (isNew && !isObject(value)) put(target, key, this.copy(value))
+      else this.replace(target, key, isNew ? undefined : target[key], value, [...ancestors, source])
     }
+  }
+
+  /** `path` has the objects around `value`. */
+  private replace(target: Fields, key: string, old: unknown, value: unknown, path: ReadonlyArray<object>): void {
+    const isMerged = isLiteral(value) && path.length <= MAX_DEPTH && !path.includes(value)
+    if (isMerged && isObject(old) && !this.whole?.has(old)) return void this.merge(old, value, path)
+    this.forget(old)
+    if (!isMerged) return void put(target, key, this.copy(value))
+    const merged: Fields = {}
+    put(target, key, merged)
+    this.merge(merged, value, path)
   }
 
   private reserve(weight: number): boolean {

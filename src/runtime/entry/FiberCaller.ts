@@ -16,7 +16,8 @@ import type { ProfilerOptions, Range } from "../../Profiler.js"
 import type { Annotations } from "../../Record.js"
 import { contentOf } from "../../seam/data.js"
 import { isInterruptedOnly } from "../../seam/effects.js"
-import { effectLog, withFiberState, withLocal } from "../../seam/fiber.js"
+import { effectLog, withFiberState, withLocal, withLocalValue } from "../../seam/fiber.js"
+import { currentOrigin } from "../call/AmbientContext.js"
 import { auditFailure, thresholdIn, unevaluated } from "../call/Dispatcher.js"
 import { Limiters, NO_LIMITERS } from "../call/Limiters.js"
 import { Marks, type Measure, measureOf } from "../call/Marks.js"
@@ -116,10 +117,10 @@ export class FiberCaller {
   }
 
   set(fields: unknown): Effect.Effect<void> {
-    return withFiberState((state) =>
-      contextOf(state).event?.set(fields)
-        ? Effect.void
-        : Effect.asVoid(this.call(NO_LIMITERS, DEBUG, NO_EVENT, [fields]))
+    const addTo = (event: WideEvent | undefined): Effect.Effect<void> =>
+      event?.set(fields) ? Effect.void : Effect.asVoid(this.call(NO_LIMITERS, DEBUG, NO_EVENT, [fields]))
+    return withLocalValue(currentEvent, (event) =>
+      event === undefined ? withLocalValue(currentOrigin, (origin) => addTo(origin?.event)) : addTo(event)
     )
   }
 

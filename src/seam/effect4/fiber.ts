@@ -27,6 +27,12 @@ export const makeLocal = <A>(name: string): Local<A> =>
 
 export const readLocal = <A>(state: FiberState, local: Local<A>): A | undefined => Context.get(state, local)
 
+/** Reads one local, without the rest of the fiber's state. */
+export const withLocalValue = <L, A>(
+  local: Local<L>,
+  use: (value: L | undefined) => Effect.Effect<A>
+): Effect.Effect<A> => Effect.withFiber((fiber) => use(fiber.getRef(local)))
+
 /** The fiber that is running now, if one is. */
 export const runningFiber = (): object | undefined => Fiber.getCurrent()
 
