@@ -1,1 +1,1 @@
-export {}
+export * as Event from "./Event.js"
