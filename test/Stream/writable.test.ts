@@ -2,6 +2,7 @@ import { PassThrough, Writable } from "node:stream"
 import { assert, it } from "@effect/vitest"
 import { Formatter, LogError, Stream } from "logwright"
 import { NodeLogging } from "logwright/node"
+import pino from "pino"
 import { numbers } from "../support/files.js"
 import { bare, countsOf, eventually, linesOf, loggerOf, reporting } from "../support/harness.js"
 
@@ -77,4 +78,10 @@ it("a Web stream can stay through a reconfiguration", async () => {
   log.info("b")
   await log.close()
   assert.deepEqual([String(Buffer.concat(chunks)), target.locked], ["a\nb\n", false])
+})
+
+it("refuses at once an object that takes lines and never calls back", () => {
+  const destination = pino.destination({ dest: 1, sync: true })
+  for (const lines of [destination, pino.multistream([destination]), { write() {} }])
+    assert.throws(() => Stream.writable(lines), /logwright\/pino/)
 })

@@ -88,6 +88,11 @@ const acquireNode = (stream: NodeWritable): Effect.Effect<Put, never, Scope.Scop
   )
 }
 
+/** pino's destinations and transports look like Node streams, but take only text and never call back. */
+const callsBack = (stream: NodeWritable): boolean =>
+  [stream.write, stream.on, stream.off].every((method) => typeof method === "function") &&
+  (!("flushSync" in stream) || "cork" in stream)
+
 const chunkOf = (lines: ReadonlyArray<string>, framing: Framing, lineEnd: string): Uint8Array => {
   const bytes = new Uint8Array(lines.reduce((room, line) => room + roomFor(line), 0))
   let end = 0
@@ -104,6 +109,10 @@ const chunkOf = (lines: ReadonlyArray<string>, framing: Framing, lineEnd: string
 export const writable = (stream: WebWritable | NodeWritable, options: WritableOptions = {}): Stream => {
   if (typeof stream !== "object" || stream === null || !("getWriter" in stream || "write" in stream)) {
     Options.reject("Stream.writable", stream, "a WritableStream or a Node Writable")
+  }
+  if (!("getWriter" in stream) && !callsBack(stream)) {
+    const instead = 'for an object with write(line), such as pino\'s, use Stream.make or "logwright/pino"'
+    Options.reject("Stream.writable", stream, `a WritableStream or a Node Writable; ${instead}`)
   }
   const { maxBytes = 64 * 1024, flushEvery = 0 } = Options.known("Stream.writable", options, KEYS)
   const settings = checkBatchOptions("Stream.writable", { ...options, maxBytes, flushEvery })
