@@ -2,7 +2,7 @@
 import { type Fill, FormattedMessage } from "../../encode/FormattedMessage.js"
 import { type Data, printValue } from "../../encode/record.js"
 import { DEFAULT_LIMITS } from "../../encode/rules.js"
-import { at, isLiteral, isMarker, isObject, REDACTED, UNREADABLE, view } from "../../encode/view.js"
+import { at, type Fields, isLiteral, isMarker, isObject, REDACTED, UNREADABLE, view } from "../../encode/view.js"
 import { asText, errorTitle, innerJson, isErrorData } from "../../Formatter/data.js"
 
 /** Shows one value. `shown` is the value after the transformers, and `original` may only decide how. */
@@ -111,11 +111,14 @@ export const takeMessage = ({ fill, pattern }: Dialect, first: unknown, args: Ar
   return count === 0 ? fill(first, [], []) : new FormattedMessage(first, args.splice(0, count), fill)
 }
 
-const fillError: Fill = (_format, values, items) => {
-  const [fields] = valuesAmong(items, values)
-  const message = at(at(printed(fields), "err"), "message")
-  return typeof message === "string" ? message : REDACTED
-}
+const errorFill =
+  (key: string): Fill =>
+  (_format, values, items) => {
+    const [fields] = valuesAmong(items, values)
+    const message = at(at(printed(fields), key), "message")
+    return typeof message === "string" ? message : REDACTED
+  }
 
-/** An error's message as that of the call, without the values that a redactor hides in the error. */
-export const messageOfError = (err: Error): FormattedMessage => new FormattedMessage("", [{ err }], fillError)
+/** The message of the error `fields[key]` as that of the call, without the values that a redactor hides in the error. */
+export const messageOfError = (key: string, fields: Fields): FormattedMessage =>
+  new FormattedMessage("", [fields], errorFill(key))

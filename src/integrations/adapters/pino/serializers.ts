@@ -1,6 +1,7 @@
 /** Applies pino's serializers to the fields of a call or a child. */
-import { origins } from "../../encode/redaction/History.js"
-import { at, type Fields, isInstance, isLiteral, isObject, put, read, UNREADABLE, view } from "../../encode/view.js"
+import { origins } from "../../../encode/redaction/History.js"
+import { at, type Fields, isInstance, isLiteral, isObject, put, read, UNREADABLE, view } from "../../../encode/view.js"
+import * as Options from "../../../internal/options.js"
 
 /** Serializers by field name. Each receives the field's value, and returns the value to log instead. */
 export interface Serializers {
@@ -8,6 +9,26 @@ export interface Serializers {
 }
 
 export type SerializerMap = ReadonlyMap<string, (value: unknown) => unknown>
+
+/** One that is null or undefined removes the one that was there. */
+export const withSerializers = (owner: string, base: SerializerMap, added: Serializers): SerializerMap => {
+  if (!isObject(added)) Options.reject(`${owner} serializers`, added, "an object with a function for each field")
+  const all = new Map(base)
+  // Fastify puts those of a plugin on the prototype of those of its routes.
+  for (const field in added) {
+    // As in pino, a serializer is trusted to take what is logged under its name.
+    const loose = added[field] as (value: unknown) => unknown
+    if (loose == null) all.delete(field)
+    else all.set(field, Options.callback(`${owner} serializers.${field}`, loose))
+  }
+  return all
+}
+
+/** `err` also serializes the field that `errorKey` names. */
+export const withErrorKey = (serializers: SerializerMap, errorKey: string): SerializerMap => {
+  const err = serializers.get("err")
+  return err === undefined || serializers.has(errorKey) ? serializers : new Map(serializers).set(errorKey, err)
+}
 
 /** Of errors inside errors. */
 const MAX_DEPTH = 8
@@ -35,9 +56,16 @@ const asError = (result: unknown, original: unknown, depth: number): unknown => 
   error.name = name ?? type
   // The serializer has put the messages of the causes into this one, so their hidden fields count too.
   const omitted = [["cause", read(original, "cause")] as const]
-  origins.set(error, { className: name === undefined || depth > 0 ? undefined : type, omitted })
+  origins.set(error, { className: name === undefined ? undefined : type, omitted })
   return error
 }
+
+/** The standard serializer marks an error while it reads it, and so throws on a frozen one. */
+const extensible = (error: Error): Error =>
+  Object.create(Object.getPrototypeOf(error), {
+    ...Object.getOwnPropertyDescriptors(error),
+    stack: { value: error.stack }
+  })
 
 const hasSerializer = (source: Fields, serializers: SerializerMap): boolean => {
   for (const key in source) if (serializers.has(key)) return isLiteral(source) || view(source, 0)._tag === "Fields"
@@ -48,7 +76,7 @@ const hasSerializer = (source: Fields, serializers: SerializerMap): boolean => {
 export const serialize = (
   source: Fields,
   serializers: SerializerMap,
-  failed: (field: string, cause: unknown) => void
+  failed: (who: string, cause: unknown) => void
 ): Fields => {
   let keys: ReadonlyArray<string>
   try {
@@ -62,10 +90,13 @@ export const serialize = (
     let value = read(source, key)
     const serializer = value === undefined || value === UNREADABLE ? undefined : serializers.get(key)
     try {
-      if (serializer !== undefined) value = asError(serializer(value), value, 0)
+      if (serializer !== undefined) {
+        if (isError(value) && !Object.isExtensible(value)) value = extensible(value)
+        value = asError(serializer(value), value, 0)
+      }
     } catch (cause) {
       value = UNREADABLE
-      failed(key, cause)
+      failed(`The serializer of "${key}"`, cause)
     }
     put(fields, key, value)
   }
