@@ -1,1 +1,11 @@
-export {}
+import { pino } from "./pino.js"
+
+export type { SerializedError, SerializedRequest, SerializedResponse } from "pino-std-serializers"
+export { destination, levels, multistream, stdSerializers, symbols, transport, version } from "./pino.js"
+export { stdTimeFunctions } from "./time.js"
+export type * from "./types.js"
+/**
+ * What `require` returns. TypeScript before 5.6 cannot read this name, so the declarations leave it out.
+ * @internal
+ */
+export { pino, pino as default, pino as "module.exports" }

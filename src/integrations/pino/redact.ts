@@ -1,0 +1,81 @@
+/** pino's `redact` option, as one of our transformers. */
+import { LARGEST_LIMITS, type PathStep, type Rules } from "../../encode/rules.js"
+import { type Fields, isLiteral, isObject, put, REDACTED, read } from "../../encode/view.js"
+import * as Options from "../../internal/options.js"
+import { callLabel } from "../../internal/value.js"
+import { make as makeRecord } from "../../Record.js"
+import { fromStep, mergeSteps, runStages, type Transformer } from "../../Transformer/model.js"
+import { type RedactFieldOptions, withReplacement } from "../../Transformer/replacement.js"
+import type { Hide } from "../adapters/pino/Root.js"
+
+const OPTION = "pino redact"
+const STEP = /(?:^|\.)([^.[\]]+)|\.?\[(?:"([^"]*)"|'([^']*)'|`([^`]*)`|([^[\]"'`]+))\]/y
+const ALLOWED = 'keys joined by dots, with * for any key, such as users.*.ssn or headers["x-api-key"]'
+
+/** pino's syntax has no `**`, and has keys in backticks and in bare brackets. */
+const parse = (input: unknown): ReadonlyArray<PathStep> => {
+  const fail = (): never => Options.reject(`${OPTION} path`, input, ALLOWED)
+  if (typeof input !== "string" || input === "" || input.startsWith(".")) return fail()
+  const steps: Array<PathStep> = []
+  const reader = new RegExp(STEP)
+  while (reader.lastIndex < input.length) {
+    const [, bare, ...bracketed] = reader.exec(input) ?? fail()
+    const key = bare ?? bracketed.find((text) => text !== undefined)
+    if (bare === "**" || bare?.includes(",")) fail()
+    steps.push(key === "*" ? key : { key: key.toLowerCase() })
+  }
+  return steps
+}
+
+const replacementOf = (censor: unknown): RedactFieldOptions["replacement"] => {
+  if (typeof censor === "string") return censor
+  return typeof censor === "function" ? (value, path) => censor(value, path) : () => censor
+}
+
+export interface Redaction {
+  /** Undefined if there are no paths. */
+  readonly transformer: Transformer | undefined
+  /** The same rules, for one value. */
+  readonly hide: Hide
+  /** Whether a path names a whole field of this name, or without a name, of any. */
+  readonly hidesField: (name?: string) => boolean
+}
+
+const hiding = (rules: Rules, report: (cause: unknown) => void): Hide => {
+  const stages = mergeSteps([rules], report)
+  // A copy has the shape of its original.
+  return <A>(value: A): A =>
+    runStages(stages, makeRecord({ msg: withoutUndefined(value) }), "", LARGEST_LIMITS, true).msg as A
+}
+
+/** `report` gets what a censor function throws in `hide`. Throws `InvalidOption`. */
+export const redactionOf = (option: unknown, report: (cause: unknown) => void): Redaction => {
+  const given: Fields = Array.isArray(option) || !isObject(option) ? { paths: option } : option
+  const { censor = REDACTED, paths: texts, remove } = Options.known(OPTION, given, ["paths", "censor", "remove"])
+  if (!Array.isArray(texts)) return Options.reject(OPTION, texts, "a list of paths, or { paths, censor?, remove? }")
+  const paths = texts.map(parse)
+  const options = Options.boolean(`${OPTION} remove`, remove ?? false)
+    ? { remove: true }
+    : { replacement: replacementOf(censor) }
+  const rules = withReplacement(OPTION, options, (replacement) => ({ replacement, paths }))
+  return {
+    transformer: paths.length === 0 ? undefined : fromStep(rules, callLabel("redact", texts)),
+    hide: hiding(rules, report),
+    hidesField: (name) =>
+      paths.some(
+        ([step, next]) =>
+          next === undefined && (name === undefined || typeof step === "string" || step.key === name.toLowerCase())
+      )
+  }
+}
+
+/** A redactor would show a field that is undefined as redacted, where pino leaves it out. */
+export const withoutUndefined = <A>(fields: A): A | Fields => {
+  if (!isLiteral(fields)) return fields
+  let hasUndefined = false
+  for (const key in fields) hasUndefined ||= read(fields, key) === undefined
+  if (!hasUndefined) return fields
+  const defined: Fields = {}
+  for (const key of Object.keys(fields)) if (read(fields, key) !== undefined) put(defined, key, read(fields, key))
+  return defined
+}
