@@ -175,7 +175,7 @@ export class Archiver {
   private commit({ name, tempPath, source, to }: Job): void {
     const { backups, disk } = this
     // Another writer took this one for dead.
-    if (disk.stat(tempPath) === undefined) return
+    if (tolerating(["EPERM"], () => disk.stat(tempPath)) === undefined) return
     const isInPlace = this.isAt(name, source) && backups.info({ name })?.nlink === 1
     const plain = (isInPlace ? [{ name }] : backups.removeUnfinishedArchives()).find((one) =>
       this.isAt(one.name, source)
