@@ -37,6 +37,9 @@ export interface FileInfo {
  */
 export type OpenMode = "read" | "append" | "create" | "archive" | "truncate"
 
+/** Undefined for success. */
+export type Failure = { readonly cause: unknown } | undefined
+
 export interface Disk {
   /** Absolute, so that a later change of directory changes nothing. Throws for a URL that names no path. */
   locate(path: string): Location
@@ -46,7 +49,13 @@ export interface Disk {
   read(fd: number, into: Uint8Array, position: number): number
   close(fd: number): void
   sync(fd: number): void
+  /** As `sync`, without blocking the thread. Calls `done` once. */
+  syncInBackground(fd: number, done: (failure: Failure) => void): void
+  /** `path` leads to the open file. Windows cannot truncate through a descriptor that appends. */
+  truncate(fd: number, path: string, size: number): void
   setModified(fd: number, epochMillis: number): void
+  /** Renews the file's mtime at this interval, until the result is called. Absent where no other process can look. */
+  keepFresh?(path: string, millis: number): () => void
   /** Follows links. Undefined if there is nothing at the path. */
   stat(path: string): FileInfo | undefined
   /** False where looking at the path would ask the user for a permission. */
@@ -62,8 +71,8 @@ export interface Disk {
   /** Fails unless it is empty. */
   removeFolder(path: string): void
   syncFolder(path: string): void
-  /** Compresses off the log call, and syncs the result. Calls `done` once, with undefined for success. */
-  gzip(from: number, to: number, done: (failure: { readonly cause: unknown } | undefined) => void): void
+  /** Compresses off the log call, and syncs the result. Calls `done` once. */
+  gzip(from: number, to: number, done: (failure: Failure) => void): void
   /** What the start of an archive unpacks to, or undefined if it is none. */
   gunzipStart(bytes: Uint8Array): Uint8Array | undefined
   /** This thread, in characters that are valid in a file name, without dots. */
@@ -97,6 +106,14 @@ export const listBeside = (disk: Pick<Disk, "list" | "stat">, { folder, name }: 
 
 /** For clean-up, whose failure loses nothing and must not hide the failure that led to it. */
 export const ignoreErrors: (action: () => void) => void = attempt
+
+export const failureOf = (action: () => void): Failure => {
+  try {
+    return void action()
+  } catch (cause) {
+    return { cause }
+  }
+}
 
 /** Undefined if the action fails with one of these codes. */
 export const tolerating = <A>(codes: ReadonlyArray<string>, action: () => A): A | undefined => {

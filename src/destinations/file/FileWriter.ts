@@ -10,7 +10,7 @@ import { removerOfMissing } from "./writer/missing.js"
 
 const BUFFER_SIZE = 8192
 const MAX_PENDING = 8 * 1024 * 1024
-const PERMISSIONS = 0o640
+export const PERMISSIONS = 0o640
 const BACKUPS = 7
 
 export interface FileStream {

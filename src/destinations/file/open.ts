@@ -18,7 +18,11 @@ interface FileDestination {
   readonly options: FileSettings
 }
 
-const openError = ({ context, path }: Pick<FileStream, "context" | "path">, why: string, cause?: unknown): LogError =>
+export const openError = (
+  { context, path }: Pick<FileStream, "context" | "path">,
+  why: string,
+  cause?: unknown
+): LogError =>
   new LogError({ stage: "open", stream: context.name, path, cause, message: `Cannot open ${path}: ${why}` })
 
 /** Each option from the stream that gives it. Throws if two give different ones. */

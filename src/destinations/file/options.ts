@@ -41,39 +41,37 @@ export interface FileSettings extends Omit<FileOptions, "bufferSize" | "coalesce
 }
 
 /** A URL is kept as text, which the interpreter turns into a path. */
-export const checkPath = (path: string | { readonly href: string }): string => {
-  if (typeof path === "string" || typeof path?.href !== "string") return Options.nonEmpty("Stream.file path", path)
-  return path.href.startsWith("file:")
-    ? path.href
-    : Options.reject("Stream.file path", path.href, "a path or a file: URL")
+export const checkPath = (path: string | { readonly href: string }, owner = "Stream.file"): string => {
+  if (typeof path === "string" || typeof path?.href !== "string") return Options.nonEmpty(`${owner} path`, path)
+  return path.href.startsWith("file:") ? path.href : Options.reject(`${owner} path`, path.href, "a path or a file: URL")
 }
 
-export const checkFileOptions = (options: FileOptions): FileSettings => {
+export const checkFileOptions = (options: FileOptions, owner = "Stream.file"): FileSettings => {
   const flag = (name: "compress" | "shared" | "fsync"): boolean | undefined =>
-    Options.optional(options?.[name], (value) => Options.boolean(`Stream.file ${name}`, value))
+    Options.optional(options?.[name], (value) => Options.boolean(`${owner} ${name}`, value))
   const bytes = (name: "bufferSize" | "maxPending"): number | undefined =>
-    Options.optional(options?.[name], (value) => Options.size(`Stream.file ${name}`, value, 0, MAX_BUFFER))
+    Options.optional(options?.[name], (value) => Options.size(`${owner} ${name}`, value, 0, MAX_BUFFER))
   const settings: Required<FileSettings> = {
     mode: Options.optional(options?.mode, (mode) =>
-      Options.oneOf("Stream.file mode", mode, ["append", "overwrite", "mustNotExist"])
+      Options.oneOf(`${owner} mode`, mode, ["append", "overwrite", "mustNotExist"])
     ),
     bufferSize: bytes("bufferSize"),
-    flushEvery: Options.optional(options?.flushEvery, (value) => Options.duration("Stream.file flushEvery", value)),
-    coalesce: Options.optional(options?.coalesce, (value) => Options.duration("Stream.file coalesce", value)),
-    rotation: Options.optional(options?.rotation, (value) => expectKind("Stream.file rotation", "Rotation", value)),
-    retention: Options.optional(options?.retention, (value) => expectKind("Stream.file retention", "Retention", value)),
+    flushEvery: Options.optional(options?.flushEvery, (value) => Options.duration(`${owner} flushEvery`, value)),
+    coalesce: Options.optional(options?.coalesce, (value) => Options.duration(`${owner} coalesce`, value)),
+    rotation: Options.optional(options?.rotation, (value) => expectKind(`${owner} rotation`, "Rotation", value)),
+    retention: Options.optional(options?.retention, (value) => expectKind(`${owner} retention`, "Retention", value)),
     compress: flag("compress"),
     shared: flag("shared"),
     fsync: flag("fsync"),
     permissions: Options.optional(options?.permissions, (value) =>
-      Options.integer("Stream.file permissions", value, 0, 0o777)
+      Options.integer(`${owner} permissions`, value, 0, 0o777)
     ),
     maxPending: bytes("maxPending")
   }
   // The settings have one key for each option.
-  Options.known("Stream.file", options, Object.keys(settings) as Array<keyof FileOptions>)
+  Options.known(owner, options, Object.keys(settings) as Array<keyof FileOptions>)
   const refuse = (name: keyof FileOptions, allowed: string): never =>
-    Options.reject(`Stream.file ${name}`, settings[name], allowed)
+    Options.reject(`${owner} ${name}`, settings[name], allowed)
   for (const name of ["retention", "compress"] as const) {
     if (settings[name] && settings.rotation === undefined)
       refuse(name, "a rotation option beside it: without one there are no backups")

@@ -9,7 +9,7 @@ import { checkFileOptions, checkPath, type FileOptions } from "./options.js"
  * ```ts
  * import { Formatter, Retention, Rotation, Stream } from "logwright"
  *
- * export const audit = Stream.file("logs/audit.log", {
+ * export const file = Stream.file("logs/app.log", {
  *   rotation: Rotation.byTime("1 day"),
  *   retention: Retention.age("30 days"),
  *   compress: true

@@ -1,5 +1,7 @@
 import * as fs from "node:fs"
+import { sep } from "node:path"
 import { pipeline } from "node:stream/promises"
+import { clearInterval, setInterval } from "node:timers"
 import { promisify } from "node:util"
 import * as zlib from "node:zlib"
 import { attempt } from "../../internal/attempt.js"
@@ -78,7 +80,13 @@ export const nodeDisk: Disk = {
   read: (fd, into, position) => fs.readSync(fd, into, 0, into.length, position),
   close: (fd) => fs.closeSync(fd),
   sync: (fd) => fs.fdatasyncSync(fd),
+  syncInBackground: (fd, done) => fs.fdatasync(fd, (cause) => done(cause ? { cause } : undefined)),
+  truncate: (fd, path, size) => (sep === "\\" ? fs.truncateSync(path, size) : fs.ftruncateSync(fd, size)),
   setModified: (fd, millis) => fs.futimesSync(fd, millis / 1000, millis / 1000),
+  keepFresh: (path, millis) => {
+    const timer = setInterval(() => attempt(() => fs.utimesSync(path, new Date(), new Date())), millis).unref()
+    return () => clearInterval(timer)
+  },
   stat: (path) => {
     const stats = fs.statSync(path, MAY_BE_MISSING)
     if (stats === undefined || !isRounded(stats)) return stats

@@ -1,5 +1,13 @@
 /** An in-memory `Disk`, with the same rules for open files, renames and folders as a real one. */
-import { type Disk, diskError, type FileInfo, type Location, type OpenMode } from "../../ports/Disk.js"
+import {
+  type Disk,
+  diskError,
+  type Failure,
+  type FileInfo,
+  failureOf,
+  type Location,
+  type OpenMode
+} from "../../ports/Disk.js"
 
 interface Node {
   readonly ino: number
@@ -114,6 +122,16 @@ export class MemoryDisk implements Disk {
     this.throwIfFaulty("sync")
   }
 
+  syncInBackground(_fd: number, done: (failure: Failure) => void): void {
+    done(failureOf(() => this.sync()))
+  }
+
+  truncate(fd: number, _path: string, size: number): void {
+    this.throwIfFaulty("truncate")
+    const node = this.opened(fd)
+    node.size = Math.min(node.size, size)
+  }
+
   setModified(fd: number, epochMillis: number): void {
     this.opened(fd).mtimeMs = epochMillis
   }
@@ -166,15 +184,8 @@ export class MemoryDisk implements Disk {
     this.throwIfFaulty("sync")
   }
 
-  gzip(from: number, to: number, done: (failure: { readonly cause: unknown } | undefined) => void): void {
-    let problem: { readonly cause: unknown } | undefined
-    try {
-      const bytes = this.bytesOf(this.opened(from))
-      this.write(to, bytes, 0, bytes.length)
-    } catch (cause) {
-      problem = { cause }
-    }
-    done(problem)
+  gzip(from: number, to: number, done: (failure: Failure) => void): void {
+    done(failureOf(() => this.write(to, this.opened(from).bytes, 0, this.opened(from).size)))
   }
 
   gunzipStart(bytes: Uint8Array): Uint8Array {

@@ -17,6 +17,11 @@ export interface ActiveFileOptions {
   readonly place: Place
   readonly permissions: number
   readonly fsync: boolean
+  /**
+   * Each entry depends on the one before it. So a write stays within one file, the caller syncs it or takes it back, and
+   * backups' names keep their order whatever the clock does.
+   */
+  readonly isChained?: boolean
   readonly ending: Ending
   /** Written at the start of each file. */
   readonly preamble: Uint8Array | undefined
@@ -180,9 +185,18 @@ export class ActiveFile {
     return disk.statOpen(fd).size !== this.size
   }
 
-  private readonly put = (bytes: Uint8Array, offset: number, length: number): number => {
+  get fd(): number {
     if (this.open === undefined) throw new Error("the file is not open")
-    const written = this.disk.write(this.open.fd, bytes, offset, length)
+    return this.open.fd
+  }
+
+  truncate(size: number): void {
+    this.disk.truncate(this.fd, this.path, size)
+    this.size = size
+  }
+
+  private readonly put = (bytes: Uint8Array, offset: number, length: number): number => {
+    const written = this.disk.write(this.fd, bytes, offset, length)
     this.size += written
     return written
   }
@@ -206,7 +220,7 @@ export class ActiveFile {
   /** `modified` is set as the file's mtime, from which a restart derives its period. */
   send(batch: Batch, end: number, modified: number | undefined): void {
     const { disk, open } = this
-    batch.awaitsSync = this.options.fsync && this.isRegular
+    batch.awaitsSync = this.options.fsync && !this.options.isChained && this.isRegular
     if (batch.awaitsSync) this.unsynced = batch
     try {
       this.endedEntry = false

@@ -6,6 +6,7 @@
 import { attempt } from "../../../internal/attempt.js"
 import {
   type Disk,
+  type Failure,
   type FileInfo,
   ignoreErrors,
   isSameFile,
@@ -151,7 +152,7 @@ export class Archiver {
     return undefined
   }
 
-  private finish(job: Job, failure: { readonly cause: unknown } | undefined): void {
+  private finish(job: Job, failure: Failure): void {
     const { disk } = this
     let problem = failure
     try {

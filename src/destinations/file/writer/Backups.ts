@@ -78,9 +78,13 @@ export class Backups {
     removeIfExists(disk, isAside ? aside : path)
   }
 
-  /** Rotates the active file, and returns its new name. */
-  rotate(): string {
-    const renames = planRotation(this.place.name, this.removeUnfinishedArchives(), this.periods?.name())
+  /** Rotates the active file, and returns its new name. With `sortsLast`, its period is no earlier than any backup's. */
+  rotate(sortsLast = false): string {
+    const backups = this.removeUnfinishedArchives()
+    const own = this.periods?.name()
+    const period =
+      own && sortsLast ? backups.reduce((last, { period = "" }) => (period > last ? period : last), own) : own
+    const renames = planRotation(this.place.name, backups, period)
     this.rename(renames)
     return renames[renames.length - 1][1]
   }

@@ -43,7 +43,7 @@ const MAX_REPEATS = 100
 const CATCH_UP_MILLIS = 4
 
 export class LogFile implements Target {
-  private readonly active: ActiveFile
+  readonly active: ActiveFile
   private readonly maxBytes: number
   private readonly periods: Periods | undefined
   private readonly backups: Backups
@@ -162,6 +162,7 @@ export class LogFile implements Target {
       burst?.end()
       // No rotation comes while the disk is full, so retention cannot wait for one.
       if (!hasCode(error, ...FULL) || !this.rotates || !this.prune()) throw error
+      if (this.options.isChained && batch.sent > 0) throw error
       this.append(batch)
     } finally {
       if (this.isExiting) this.lease?.release()
@@ -220,7 +221,7 @@ export class LogFile implements Target {
       const upTo = mayRotate ? this.endOfFitting(batch) : batch.count
       repeats = upTo > batch.first ? 0 : repeats + 1
       if (upTo > batch.first) this.active.send(batch, batch.ends[upTo - 1], this.periods?.latest)
-      if (upTo === batch.count) return
+      if (upTo === batch.count || (this.options.isChained && upTo > 0)) return
       // If the file cannot be rotated, let it grow past its limit rather than lose records.
       mayRotate = repeats < MAX_REPEATS && this.rotate(batch.times[upTo])
     }
@@ -267,7 +268,7 @@ export class LogFile implements Target {
         // Another writer came to the same decision, and was first.
         if (this.active.current() === undefined) return
         if (this.periods?.latest === undefined) this.periods?.add(this.options.time.now())
-        const name = this.backups.rotate()
+        const name = this.backups.rotate(this.options.isChained)
         this.periods?.markRotated(time)
         this.active.close()
         this.prune(name)
