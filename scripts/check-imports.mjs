@@ -6,7 +6,8 @@ const root = process.argv[2] ?? "src"
 
 /** From the top down. A file is in the first layer that has a prefix of its path, and else among the public values. */
 const LAYERS = [
-  ["tools/"],
+  // Audit logs are verified with the reader, and by the command.
+  ["tools/", "integrations/audit/"],
   ["integrations/"],
   ["interpreters/"],
   ["index.ts", "Log.ts", "runtime/entry/"],

@@ -50,8 +50,29 @@ export class LogError extends Data.TaggedError("LogError")<{
 
 /** An audit record was not stored, or an audit log does not verify. `message` never contains record data or the key. */
 export class AuditError extends Data.TaggedError("AuditError")<{
-  /** Later versions may add reasons. */
-  readonly reason: "noLayer" | "noStream" | "closed" | "call"
+  /**
+   * After `"sync"` the record may be in the log. The last five are `Audit.verify`'s. Later versions may add reasons.
+   */
+  readonly reason:
+    | "noLayer"
+    | "noStream"
+    | "closed"
+    | "call"
+    | "transform"
+    | "tooLarge"
+    | "queueFull"
+    | "write"
+    | "sync"
+    | "read"
+    | "key"
+    | "edited"
+    | "sequence"
+    | "truncated"
   readonly message: string
+  /** The name of the stream that refused the record. */
+  readonly stream?: string | undefined
+  /** The file and the line, counted from 1, at which verification failed. */
+  readonly path?: string | undefined
+  readonly line?: number | undefined
   readonly cause?: unknown
 }> {}

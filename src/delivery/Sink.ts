@@ -1,12 +1,13 @@
 /** The contract between the runtime and a destination. */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { LogError } from "../Errors.js"
+import type { AuditError, LogError } from "../Errors.js"
 import type { Formatter } from "../Formatter/model.js"
 import type { Framing } from "../internal/framing.js"
 import type { Snapshot } from "../internal/part.js"
 import type { Host } from "../ports/Host.js"
 import type { LogRecord } from "../Record.js"
+import type { Runner, Step } from "../Transformer/model.js"
 import type { Counters, Outcome } from "./Counters.js"
 import type { Report } from "./Reporter.js"
 import type { Callbacks } from "./reentry.js"
@@ -29,6 +30,8 @@ export interface Destination<Settings = unknown, E = unknown, R = unknown> {
   readonly identity?: () => ReadonlyArray<unknown>
   /** A format that takes the place of the stream's on this host. */
   readonly formatOn?: (host: Host) => Formatter | undefined
+  /** Of an audit stream, which takes records by this route alone. There is one for each logger that has the stream. */
+  readonly auditRoute?: (target: AuditRoute["target"], runner: Runner | undefined) => AuditRoute
   open(settings: Settings, context: SinkContext): Effect.Effect<Sink, E | LogError, R | Scope.Scope>
 }
 
@@ -95,6 +98,16 @@ export interface RecordSink extends Lifecycle {
 export interface Receipt {
   readonly seq: number
   readonly mac: string
+}
+
+export interface AuditRoute {
+  readonly target: SinkContext & {
+    readonly backlog: { pass(record: LogRecord, resume: (record: LogRecord) => void): boolean }
+  }
+  /** Called once, when the sink and the transformers are set up. `steps` is undefined if one of those failed. */
+  compile(sink: Sink, filters: unknown, steps: ReadonlyArray<Step> | undefined): void
+  /** Starts to store the record by this route and the others. The result waits for them all. */
+  store(record: LogRecord, others?: ReadonlyArray<AuditRoute>): Effect.Effect<Receipt, AuditError>
 }
 
 export type Sink = ByteSink | RecordSink

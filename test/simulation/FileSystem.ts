@@ -69,6 +69,14 @@ export class FileSystem extends MemoryDisk {
   sync(fd) {
     const file = this.descriptors.get(fd)
     file.synced = file.size
+    file.uncut = undefined
+  }
+
+  /** Until the next sync, a power cut may bring back what was cut off. */
+  truncate(fd, path, size) {
+    const file = this.descriptors.get(fd)
+    file.uncut ??= file.bytes.slice(0, file.size)
+    super.truncate(fd, path, size)
   }
 
   stat(given) {
@@ -117,6 +125,8 @@ export class FileSystem extends MemoryDisk {
   /** Each file loses some of what was not synced. Names survive, as in a journalling file system. */
   cutPower(random) {
     for (const file of this.files.values()) {
+      if (file.uncut !== undefined && random.chance(0.5)) [file.bytes, file.size] = [file.uncut, file.uncut.length]
+      file.uncut = undefined
       const synced = Math.min(file.synced ?? 0, file.size)
       file.synced = file.size = synced + random.below(file.size - synced + 1)
     }

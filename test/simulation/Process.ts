@@ -2,12 +2,13 @@
 import { gzipSync } from "node:zlib"
 import { nodeDisk } from "../../src/interpreters/node/disk.js"
 import { nodeHost } from "../../src/interpreters/node/host.js"
+import { failureOf } from "../../src/ports/Disk.js"
 import { openLogging } from "../../src/runtime/entry/open.js"
 import { failure } from "./FileSystem.js"
 import { weightOf } from "./World.js"
 
 const CALLS =
-  "open write read close sync setModified stat statOpen list rename remove makeFolder removeFolder syncFolder"
+  "open write read close sync setModified stat statOpen list rename remove makeFolder removeFolder syncFolder truncate"
 
 export class Process {
   isAlive = true
@@ -29,7 +30,8 @@ export class Process {
     this.disk = {
       ...Object.fromEntries(CALLS.split(" ").map((call) => [call, (...args) => this.call(call, args)])),
       rename: (from, to) => this.rename(from, to),
-      gzip: (from, to, done) => void this.later(() => done(this.gzip(from, to))),
+      gzip: (from, to, done) => void this.later(() => done(failureOf(() => this.call("gzip", [from, to])))),
+      syncInBackground: (fd, done) => void this.later(() => done(failureOf(() => this.call("sync", [fd])))),
       gunzipStart: nodeDisk.gunzipStart,
       locate: (path) => world.fs.locate(path),
       owner: () => this.name,
@@ -78,6 +80,8 @@ export class Process {
   /** The code with which this call fails, if it does. */
   faultAt(call) {
     const { odds, random } = this.world
+    const planned = this.world.planned?.(call)
+    if (planned !== undefined) return planned
     if (random.chance(odds.kill * weightOf(call))) return "KILLED"
     if (random.chance(odds.error * weightOf(call))) {
       this.outage = { code: random.pick("ENOSPC", "EIO", "EACCES", "EMFILE"), calls: random.pick(1, 1, 2, 5, 40) }
@@ -137,13 +141,5 @@ export class Process {
     if (!this.renamesByLink || to.endsWith(".deleted")) return this.call("rename", [from, to])
     this.call("link", [from, to])
     this.call("remove", [from])
-  }
-
-  gzip(from, to) {
-    try {
-      this.call("gzip", [from, to])
-    } catch (cause) {
-      return { cause }
-    }
   }
 }

@@ -21,6 +21,8 @@ export class World {
   actors = new Set()
   /** For each disk call, the odds of another actor's step before it, of an error, and of a kill. */
   odds = { pause: 0, error: 0, kill: 0 }
+  /** Gives the code with which a call fails, for a scenario that leaves that to no chance. */
+  planned = undefined
   /** Whether a write that fails may have written a part. */
   tearsWrites = true
   processes = []

@@ -1,12 +1,14 @@
 import { assert, it } from "@effect/vitest"
+import { audit, auditWithFault } from "../simulation/audit.js"
 import { files } from "../simulation/files.js"
 import { queue } from "../simulation/queue.js"
-import { simulateSeeds } from "../simulation/World.js"
+import { simulate, simulateSeeds } from "../simulation/World.js"
 
 const SEEDS = 250
 const SCENARIOS = [
   ["log files", files, 2000],
-  ["a disk queue", queue, 750]
+  ["a disk queue", queue, 750],
+  ["an audit log", audit, 1000]
 ]
 
 for (const [name, scenario, runs] of SCENARIOS) {
@@ -16,3 +18,12 @@ for (const [name, scenario, runs] of SCENARIOS) {
     })
   }
 }
+
+it.each(["KILLED", "EIO", "ENOSPC"])("an audit log survives %s at each of its disk calls in turn", async (code) => {
+  let at = 0
+  for (let seen = { fault: 1 }; seen.fault; at++) {
+    seen = {}
+    await simulate(auditWithFault(at, code), at, seen)
+  }
+  assert.isAbove(at, 200)
+})

@@ -105,8 +105,8 @@ export class Configuration {
   }
 
   private streamStep(running: RunningStream, sinkPart: AnyPart<Sink>): Step {
-    const inputs = this.loggers.flatMap(({ pipelines, value: logger }) =>
-      pipelines
+    const inputs = this.loggers.flatMap(({ auditRoutes, pipelines, value: logger }) =>
+      [...pipelines, ...auditRoutes]
         .filter((pipeline) => pipeline.target === running)
         .map((pipeline) => ({
           pipeline,

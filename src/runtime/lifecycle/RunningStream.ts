@@ -110,7 +110,7 @@ export class RunningStream implements PipelineTarget {
   }
 
   writeOwn(record: LogRecord): void {
-    this.notices.write(record, UNCOUNTED)
+    if (this.destination.auditRoute === undefined) this.notices.write(record, UNCOUNTED)
   }
 
   /** At most once. */

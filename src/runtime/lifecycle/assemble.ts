@@ -2,7 +2,7 @@
 
 import type { Counters } from "../../delivery/Counters.js"
 import type { Reporter } from "../../delivery/Reporter.js"
-import type { SinkServices } from "../../delivery/Sink.js"
+import type { AuditRoute, SinkServices } from "../../delivery/Sink.js"
 import { console as consoleStream } from "../../destinations/console/stream.js"
 import { reject } from "../../internal/options.js"
 import type { Snapshot } from "../../internal/part.js"
@@ -80,11 +80,16 @@ export const assemble = (
   }
   const running = loggers.map((logger) => {
     const report = reporter.to(logger.errorHandlers)
-    const pipelines = streamsOf(logger).map((stream) => {
+    const pipelines: Array<StreamPipeline> = []
+    const auditRoutes: Array<AuditRoute> = []
+    for (const stream of streamsOf(logger)) {
+      const target = targets[streams.indexOf(stream)]
       const [transformer] = [...logger.transformers, ...stream.transformers]
-      return new StreamPipeline(targets[streams.indexOf(stream)], report, transformer?.runner)
-    })
-    return new RunningLogger(logger, pipelines, report, services.host.timers, new Backlog(snapshot))
+      const route = stream.destination.auditRoute?.(target, transformer?.runner)
+      if (route === undefined) pipelines.push(new StreamPipeline(target, report, transformer?.runner))
+      else auditRoutes.push(route)
+    }
+    return new RunningLogger(logger, pipelines, auditRoutes, report, services.host.timers, new Backlog(snapshot))
   })
   return { loggers: running, streams: targets }
 }

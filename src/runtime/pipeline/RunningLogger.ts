@@ -5,7 +5,7 @@ import type { Outcome } from "../../delivery/Counters.js"
 import type { Dedupe } from "../../delivery/Dedupe.js"
 import { type Report, threw } from "../../delivery/Reporter.js"
 import { callAsOwnOutput } from "../../delivery/reentry.js"
-import type { Receipt } from "../../delivery/Sink.js"
+import type { AuditRoute, Receipt } from "../../delivery/Sink.js"
 import { AuditError } from "../../Errors.js"
 import { withText } from "../../encode/FormattedMessage.js"
 import * as Level from "../../Level.js"
@@ -23,7 +23,9 @@ export class RunningLogger {
 
   constructor(
     readonly value: Logger<unknown, unknown>,
+    /** To the ordinary streams. */
     readonly pipelines: ReadonlyArray<StreamPipeline>,
+    readonly auditRoutes: ReadonlyArray<AuditRoute>,
     readonly report: Report,
     timers: Timers,
     /** Until the monitors are set up. */
@@ -72,10 +74,13 @@ export class RunningLogger {
   }
 
   /** Starts at once. With `isOrdinary`, the monitors and the other streams have the record too. */
-  audit(record: LogRecord, isOrdinary: boolean): Effect.Effect<Receipt, AuditError> {
-    if (isOrdinary) this.accept(record, Level.rank(record.level), true)
-    return Effect.fail(
-      new AuditError({ reason: "noStream", message: `Logger "${this.value.name}" has no audit stream` })
+  audit(record: LogRecord, isOrdinary: boolean, isNested = true): Effect.Effect<Receipt, AuditError> {
+    const [first, ...others] = this.auditRoutes
+    const stored = first?.store(record, others)
+    if (isOrdinary) this.accept(record, Level.rank(record.level), isNested)
+    return (
+      stored ??
+      Effect.fail(new AuditError({ reason: "noStream", message: `Logger "${this.value.name}" has no audit stream` }))
     )
   }
 

@@ -1,0 +1,115 @@
+/** Takes one logger's audit records to one audit stream: the transformers and the format, and no level or filter. */
+import * as Effect from "effect/Effect"
+import { identity } from "effect/Function"
+import { kindOf } from "../../delivery/Reporter.js"
+import type { AuditRoute, Receipt, Sink } from "../../delivery/Sink.js"
+import { AuditError } from "../../Errors.js"
+import { ByteBuffer } from "../../encode/json/ByteBuffer.js"
+import { RecordEncoder } from "../../encode/RecordEncoder.js"
+import { RuleSet } from "../../encode/redaction/RuleSet.js"
+import { DEFAULT_LIMITS } from "../../encode/rules.js"
+import type { LogRecord } from "../../Record.js"
+import type { Runner, Stage, Step } from "../../Transformer/model.js"
+import type { Refusal } from "./CommitQueue.js"
+import { AuditSink } from "./open.js"
+
+const BUFFER_SIZE = 16 * 1024
+/** A transformer's copy may be this many times the size limit, so that one that was cut is still past the limit. */
+const COPY_ROOM = 8
+
+const errorOf = (stream: string, { cause, reason, why }: Refusal): AuditError => {
+  const what = reason === "sync" ? "could not be confirmed" : "was refused"
+  return new AuditError({ reason, stream, cause, message: `The audit record ${what} by "${stream}": ${why}` })
+}
+
+export class Route implements AuditRoute {
+  private ready: { readonly sink: AuditSink; readonly stages: ReadonlyArray<Stage> } | undefined = undefined
+  /** Undefined while it is in use: a getter of the record may make another audit call. */
+  private spare: { readonly encoder: RecordEncoder; readonly buffer: ByteBuffer } | undefined = undefined
+
+  constructor(
+    readonly target: AuditRoute["target"],
+    private readonly runner: Runner | undefined
+  ) {}
+
+  compile(sink: Sink, _filters: unknown, steps: ReadonlyArray<Step> | undefined): void {
+    const { host, name, report } = this.target
+    const failed = (cause: unknown): void => {
+      const message = `A replacement function of stream "${name}" threw ${kindOf(cause)}; the value was redacted`
+      report({ stage: "transform", cause, message })
+    }
+    if (steps !== undefined && sink instanceof AuditSink)
+      this.ready = { sink, stages: this.runner?.mergeSteps(steps, failed, host.tap) ?? [] }
+  }
+
+  store(record: LogRecord, others: ReadonlyArray<AuditRoute> = []): Effect.Effect<Receipt, AuditError> {
+    const outcome = this.start(record)
+    const own = Effect.flatMap(
+      Effect.promise(() => outcome),
+      (result) => (result instanceof AuditError ? Effect.fail(result) : Effect.succeed(result))
+    )
+    if (others.length === 0) return own
+    const all = [own, ...others.map((other) => other.store(record))]
+    // Each is waited for before the first failure is given.
+    return Effect.flatMap(Effect.all(all.map(Effect.exit)), (exits) => Effect.andThen(Effect.all(exits), exits[0]))
+  }
+
+  private start(record: LogRecord): Promise<Receipt | AuditError> {
+    const { backlog, counters, name: stream } = this.target
+    return new Promise((resolve) => {
+      const settle = (outcome: Receipt | Refusal): void => {
+        counters.settle("seq" in outcome ? "written" : "dropped")
+        resolve("seq" in outcome ? outcome : errorOf(stream, outcome))
+      }
+      const take = (kept: LogRecord): void => {
+        const refusal = this.take(kept, settle)
+        if (refusal !== undefined) settle(refusal)
+      }
+      counters.offer()
+      counters.notify()
+      if (!backlog.pass(record, take)) settle({ reason: "queueFull", why: "too many records wait for its set-up" })
+    })
+  }
+
+  /** Queues the record, or returns why not. */
+  private take(record: LogRecord, settle: (outcome: Receipt | Refusal) => void): Refusal | undefined {
+    const { ready, target } = this
+    if (ready === undefined) return { reason: "transform", why: "a transformer could not be set up" }
+    let shown: LogRecord | undefined
+    let json: Uint8Array | undefined
+    try {
+      shown = this.transform(ready.stages, record)
+      json = this.encode(shown)
+    } catch (cause) {
+      const who = shown === undefined ? "a transformer" : "the formatter"
+      return { reason: "transform", why: `${who} threw ${kindOf(cause)}`, cause }
+    }
+    if (json === undefined)
+      return { reason: "tooLarge", why: `it is past the size limit of ${target.formatter.limits.maxSize} bytes` }
+    target.host.tap?.record(target.name, shown, identity)
+    ready.sink.queue.add({ json, time: record.timestamp, owner: ready.sink, settle })
+    return undefined
+  }
+
+  private transform(stages: ReadonlyArray<Stage>, record: LogRecord): LogRecord {
+    const { formatter, name } = this.target
+    const maxSize = COPY_ROOM * Math.max(formatter.limits.maxSize, DEFAULT_LIMITS.maxSize)
+    // A transformer that assigns to its record is not to change what the other streams get.
+    const own = { ...record, metadata: [...record.metadata] }
+    return this.runner?.runStages(stages, own, name, { ...formatter.limits, maxSize }) ?? record
+  }
+
+  /** Undefined past the size limit. */
+  private encode(record: LogRecord): Uint8Array | undefined {
+    const { layout, limits } = this.target.formatter
+    if (layout === undefined) throw new TypeError("the format has no layout")
+    const { buffer, encoder } = this.spare ?? {
+      encoder: new RecordEncoder(layout, new RuleSet(), limits),
+      buffer: new ByteBuffer(BUFFER_SIZE)
+    }
+    this.spare = undefined
+    const end = encoder.encode(record, buffer, 0, false)
+    if (buffer.bytes.length === BUFFER_SIZE) this.spare = { buffer, encoder }
+    return end < 0 ? undefined : buffer.bytes.slice(0, end)
+  }
+}
