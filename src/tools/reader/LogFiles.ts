@@ -5,6 +5,7 @@
 import { join } from "node:path"
 import { oldestFirst, parseBackup } from "../../destinations/file/writer/names.js"
 import { type Disk, type FileInfo, hasCode, isSameFile, listBeside, type Place } from "../../ports/Disk.js"
+import { datedBackups } from "./dated.js"
 import { FileReader } from "./FileReader.js"
 import type { ReaderPorts } from "./ports.js"
 
@@ -37,6 +38,13 @@ const versionOf = ({ ctimeMs, ino, mtimeMs, size }: FileInfo): string => `${ino}
 /** Where reading starts in a file that is seen for the first time. */
 export type StartOf = (stats: FileInfo, isActive: boolean) => number | "skip"
 
+/** Names order the backups of one kind of rotation. Between the kinds, only the time of the last write can. */
+const byLastWrite = (kinds: ReadonlyArray<ReadonlyArray<Listed>>): ReadonlyArray<Listed> => {
+  const stacks = kinds.map((kind) => kind.toReversed())
+  const nextTime = (stack: ReadonlyArray<Listed>): number => stack.at(-1)?.stats.mtimeMs ?? Infinity
+  return kinds.flat().flatMap(() => stacks.reduce((a, b) => (nextTime(b) < nextTime(a) ? b : a)).pop() ?? [])
+}
+
 /** The backups, oldest first, and then the active file. */
 export const listLog = (disk: Disk, place: Place, withBackups: boolean): ReadonlyArray<Listed> => {
   const { folder, name } = place
@@ -46,21 +54,19 @@ export const listLog = (disk: Disk, place: Place, withBackups: boolean): Readonl
   }
   const hasFolder = withBackups && disk.stat(folder) !== undefined
   const names = new Set(hasFolder ? listBeside(disk, place) : [])
-  const backups = [...names].flatMap((other) => {
+  // An archive beside its plain file is still being made.
+  const whole = [...names].filter((other) => !(other.endsWith(".gz") && names.has(other.slice(0, -".gz".length))))
+  const statBackup = (other: string): ReadonlyArray<Listed> => statFile(join(folder, other), false)
+  const backups = whole.flatMap((other) => {
     const backup = parseBackup(name, other)
-    // An archive beside its plain file is still being made.
-    if (backup === undefined || (backup.isCompressed && names.has(other.slice(0, -".gz".length)))) return []
-    return statFile(join(folder, other), false).map((listed) => ({ ...backup, ...listed }))
+    return backup === undefined ? [] : statBackup(other).map((listed) => ({ ...backup, ...listed }))
   })
   const sorted = oldestFirst(backups, ({ stats }) => stats.mtimeMs)
-  // Names order the backups of one kind of rotation. Between the two kinds, only the time of the last write can.
-  const [bySize, byTime] = [true, false].map((kind) =>
-    sorted.filter(({ period }) => (period === undefined) === kind).reverse()
-  )
-  const ordered = sorted.flatMap(() => {
-    const isSizeFirst = (bySize.at(-1)?.stats.mtimeMs ?? Infinity) <= (byTime.at(-1)?.stats.mtimeMs ?? Infinity)
-    return (isSizeFirst ? bySize : byTime).pop() ?? []
-  })
+  const ordered = byLastWrite([
+    sorted.filter(({ period }) => period === undefined),
+    sorted.filter(({ period }) => period !== undefined),
+    datedBackups(name, whole).flatMap(statBackup)
+  ])
   const all = [...ordered, ...statFile(join(folder, name), true)]
   // A file has two names during a rename by link and unlink, and after a crash in one. The newer name counts.
   const newest = new Map(all.map((one) => [one.stats.ino, one]))
