@@ -1,7 +1,6 @@
 import type { PrintedRecord } from "../encode/record.js"
 import { escapeText } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
-import type { Level } from "../Level.js"
 import { errorTitle, isDataObject, isErrorData, present } from "./data.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
 import { columns, type Detail, Details, FAINT, oneLine, type Paint, pair, textLines } from "./details.js"
@@ -17,7 +16,7 @@ export interface PrettyOptions extends LimitOptions {
 }
 
 // Only the terminal's own palette, which its theme has tuned to its background.
-const COLORS: { readonly [L in Level]: string } = {
+const COLORS: { readonly [level: string]: string | undefined } = {
   Trace: FAINT,
   Debug: "90",
   Info: "1;34",
@@ -31,8 +30,10 @@ const BAR_COLUMNS = 4
 /** Fields line up after messages that are no longer than this. */
 const MESSAGE_COLUMNS = 28
 
-const colored: Paint = (color, text) => (text === "" ? "" : `\x1b[${color}m${text}\x1b[0m`)
-const plain: Paint = (_color, text) => text
+/** @internal */
+export const colored: Paint = (color, text) => (text === "" ? "" : `\x1b[${color}m${text}\x1b[0m`)
+/** @internal */
+export const plain: Paint = (_color, text) => text
 
 const detailsOf = ({ annotations, metadata, spanId, spans, traceId }: PrintedRecord): ReadonlyArray<Detail> => {
   const details: Array<Detail> = []
@@ -47,10 +48,20 @@ const detailsOf = ({ annotations, metadata, spanId, spans, traceId }: PrintedRec
   return details
 }
 
-const render = (record: PrintedRecord, time: string, paint: Paint, width: number): string => {
+/**
+ * `levelName` is the record's level, or what stands for one that it lacks.
+ * @internal
+ */
+export const renderPretty = (
+  record: PrintedRecord,
+  time: string,
+  levelName: string,
+  paint: Paint,
+  width: number
+): string => {
   const { msg, cause } = record
-  const color = COLORS[record.level] ?? FAINT
-  const level = escapeText(String(record.level).toUpperCase())
+  const color = COLORS[levelName] ?? FAINT
+  const level = escapeText(String(levelName).toUpperCase())
   const start =
     (time === "" ? "" : `${paint(FAINT, time)} `) +
     paint(color, level) +
@@ -111,6 +122,6 @@ export const pretty = (options: PrettyOptions = {}): Formatter => {
   const color = Options.optional(options.color, (value) => Options.boolean("Formatter.pretty color", value))
   const width = Options.integer("Formatter.pretty width", options.width ?? 120, 40, 1000)
   return fromPrinted("Formatter.pretty", options, (record, terminal) =>
-    render(record, time(record.timestamp), (color ?? terminal) ? colored : plain, width)
+    renderPretty(record, time(record.timestamp), record.level, (color ?? terminal) ? colored : plain, width)
   )
 }
