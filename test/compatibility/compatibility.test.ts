@@ -3,12 +3,17 @@ import { cpSync, readdirSync, readFileSync, utimesSync } from "node:fs"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { assert, describe, it } from "@effect/vitest"
+import * as Effect from "effect/Effect"
+import * as EffectStream from "effect/Stream"
 import { Formatter, Transformer } from "logwright"
+import { Reader } from "logwright/reader"
 import { readFolder, tempFolder } from "../support/harness.js"
 import { framingsOf, numbered, outputOfConfig, read, write } from "./drive.mjs"
 
 const here = fileURLToPath(new URL(".", import.meta.url))
 const releases = readdirSync(here, { withFileTypes: true }).filter((entry) => entry.isDirectory())
+
+const FLAT_FORMATS = ["flat", "ecs", "gcp", "datadog"]
 
 /** One character for each byte, so that the comparison is exact and a failure shows a diff. */
 const bytesOf = (path) => readFileSync(path, "latin1")
@@ -80,6 +85,19 @@ for (const { name: release } of releases) {
               entries.map(({ level, timestamp, unparsed }) => [level, timestamp, unparsed]),
               records.map(({ level, timestamp }) => [level, timestamp, undefined])
             )
+          })
+        } else if (FLAT_FORMATS.includes(name)) {
+          it(`${framing}: the reader gives every record its time, level and message`, async () => {
+            const messages = textsOf(stored).map((text) => JSON.parse(Buffer.from(text, "latin1").toString()).message)
+            // Google Cloud has no level below DEBUG.
+            const written = (level) => (name === "gcp" && level === "Trace" ? "Debug" : level)
+            for (const formats of ["json", "auto"]) {
+              const entries = await Effect.runPromise(EffectStream.runCollect(Reader.read(stored, { formats })))
+              assert.deepEqual(
+                [...entries].map(({ level, msg, timestamp, unparsed }) => [level, msg, timestamp, unparsed]),
+                records.map(({ level, timestamp }, i) => [written(level), messages[i], timestamp, undefined])
+              )
+            }
           })
         } else if (framing === "newline") {
           it(`${framing}: the reader gives every line`, async () => {

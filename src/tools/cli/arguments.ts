@@ -2,62 +2,80 @@
 
 import { parseArgs } from "node:util"
 import { parseBackup } from "../../destinations/file/writer/names.js"
+import { attempt } from "../../internal/attempt.js"
 import { checkLevel } from "../../internal/levels.js"
 import * as Options from "../../internal/options.js"
-import type { Level } from "../../Level.js"
+import * as Level from "../../Level.js"
+import { isDatedBackup } from "../reader/dated.js"
+import { type Field, parseField } from "./fields.js"
 import { type Condition, parseCondition } from "./where.js"
 
-export const HELP = `Usage: logwright [options] [FILE...]
+const FORMATS = ["pretty", "json", "logfmt", "csv", "raw"] as const
+export type Format = (typeof FORMATS)[number]
 
-Prints and filters logs: JSON and logfmt from most loggers, logwright's text format, and
-Docker's and Kubernetes' container logs. Each FILE is read with its backups, oldest first.
-With no FILE, or with -, standard input is read.
+export interface Grep {
+  readonly pattern: RegExp
+  /** Unless it was given as a regular expression. */
+  readonly text: string | undefined
+}
 
-Options:
-  -l, --level LEVEL  Only this level and above: trace, debug, info, warn, error, critical
-  -s, --since WHEN   Only from then on: 90s, 15m, 1h, 2d, 1w, or a date or time such as
-                     2026-03-05 or 2026-03-05T14:30, which is local unless it has a zone
-  -u, --until WHEN   Only before then
-  -g, --grep TEXT    Only records that contain this text, in this letter case
-  -w, --where TEST   Only records with such a field: path=value, or with != > >= < <=.
-                     It can be repeated. Quote it, or the shell takes > for a redirection
-  -n, --tail N       Only the last N matches, and with --follow all later ones
-  -m, --merge        Print several logs as one, in time order
-  -f, --follow       Go on with what is written later, across rotations
-      --format NAME  pretty (the default), json, logfmt or csv
-      --no-backups   Skip the backups that there are now
-  -h, --help         Show this help
-  -v, --version      Show the version
-
-A line that a filter cannot be applied to passes it, and standard error says how many did.
-Colour is for terminals only, and follows NO_COLOR and FORCE_COLOR.
-
-Exit codes: 0 done, 1 a file could not be read whole, 2 wrong arguments.
-
-Examples:
-  logwright app.log --level warn --since 1h
-  logwright --merge api.log worker.log --where 'status>=500' --where user.id=7 --tail 50
-  node app.js | logwright
-`
-
-const FORMATS = ["pretty", "json", "logfmt", "csv"] as const
+export type SummaryRequest =
+  | { readonly _tag: "CountBy"; readonly field: Field }
+  | { readonly _tag: "Stats"; readonly field: Field; readonly by: Field | undefined }
+  | { readonly _tag: "Every"; readonly millis: number }
 
 export interface Request {
   readonly files: ReadonlyArray<string>
-  readonly level: Level | undefined
+  readonly level: Level.Level | undefined
   /** Epoch milliseconds. */
   readonly since: number | undefined
   readonly until: number | undefined
   readonly where: ReadonlyArray<Condition>
+  readonly grep: ReadonlyArray<Grep>
+  /** How many records are shown around a match. */
+  readonly before: number
+  readonly after: number
   readonly tail: number | undefined
   readonly merge: boolean
-  readonly grep: string | undefined
   readonly follow: boolean
   readonly backups: boolean
-  readonly format: (typeof FORMATS)[number]
+  readonly format: Format
+  readonly fields: ReadonlyArray<Field> | undefined
+  readonly summary: SummaryRequest | undefined
 }
 
+const OPTIONS = {
+  level: { type: "string", short: "l", multiple: true },
+  since: { type: "string", short: "s", multiple: true },
+  until: { type: "string", short: "u", multiple: true },
+  where: { type: "string", short: "w", multiple: true },
+  grep: { type: "string", short: "g", multiple: true },
+  "ignore-case": { type: "boolean", short: "i" },
+  regex: { type: "boolean", short: "E" },
+  "count-by": { type: "string", multiple: true },
+  stats: { type: "string", multiple: true },
+  by: { type: "string", multiple: true },
+  every: { type: "string", multiple: true },
+  "after-context": { type: "string", short: "A" },
+  "before-context": { type: "string", short: "B" },
+  context: { type: "string", short: "C" },
+  tail: { type: "string", short: "n" },
+  fields: { type: "string", multiple: true },
+  format: { type: "string" },
+  merge: { type: "boolean", short: "m" },
+  follow: { type: "boolean", short: "f" },
+  "no-backups": { type: "boolean" },
+  help: { type: "boolean", short: "h" },
+  version: { type: "boolean", short: "v" }
+} as const
+
+type Values = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"]
+
+/** The records before a match are held in memory. */
+const MAX_CONTEXT = 100_000
+
 const UNITS: ReadonlyArray<readonly [RegExp, number]> = [
+  [/^ms$/, 1],
   [/^s(?:ec(?:ond)?s?)?$/, 1000],
   [/^m(?:in(?:ute)?s?)?$/, 60_000],
   [/^h(?:ours?)?$/, 3_600_000],
@@ -65,11 +83,15 @@ const UNITS: ReadonlyArray<readonly [RegExp, number]> = [
   [/^w(?:eeks?)?$/, 604_800_000]
 ]
 
+const millisOf = (text: string): number | undefined => {
+  const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?([a-z]+)$/.exec(text.trim()) ?? []
+  return Options.optional(UNITS.find(([name]) => name.test(unit))?.[1], (millis) => Number(amount) * millis)
+}
+
 const timeOf = (option: string, text: string, now: number): number => {
-  const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?([a-z]+)$/.exec(text) ?? []
-  const millis = UNITS.find(([name]) => name.test(unit))?.[1]
-  if (millis !== undefined) return now - Number(amount) * millis
-  const [, day = "", clock = "00:00"] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d.*))?$/.exec(text) ?? []
+  const age = millisOf(text)
+  if (age !== undefined) return now - age
+  const [, day = "", clock = "00:00"] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d.*))?$/.exec(text.trim()) ?? []
   // Date.parse takes 30 February for a day in March.
   const time = new Date(day).toJSON()?.startsWith(day) ? Date.parse(`${day}T${clock}`) : Number.NaN
   return Number.isNaN(time)
@@ -77,45 +99,80 @@ const timeOf = (option: string, text: string, now: number): number => {
     : time
 }
 
+const countOf = (option: string, text: string | undefined, max?: number): number | undefined =>
+  Options.optional(text, (given) => Options.integer(option, /^\d+$/.test(given) ? Number(given) : given, 0, max))
+
+const grepOf = (text: string, { "ignore-case": ignoresCase, regex }: Values): Grep => {
+  const flags = ignoresCase ? "i" : ""
+  if (!regex) return { text, pattern: new RegExp(text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&"), flags) }
+  // With `u` a pattern can name Unicode classes, but cannot escape a character needlessly, as in `\-`.
+  const pattern = attempt(() => new RegExp(text, `${flags}u`)) ?? attempt(() => new RegExp(text, flags))
+  return { text: undefined, pattern: pattern ?? Options.reject("--grep", text, "a regular expression, with --regex") }
+}
+
+const summaryOf = (values: Values): SummaryRequest | undefined => {
+  const { by = [], "count-by": countBy = [], every = [], stats = [] } = values
+  if (countBy.length + stats.length + every.length > 1)
+    throw new Error("Give only one of --count-by, --stats and --every, once")
+  if (by.length > stats.length)
+    throw new Error("--by goes with --stats, once. To count records by a field, use --count-by")
+  if (countBy.length > 0) return { _tag: "CountBy", field: parseField("--count-by", countBy[0]) }
+  if (stats.length > 0) {
+    return { _tag: "Stats", field: parseField("--stats", stats[0]), by: by.map((one) => parseField("--by", one))[0] }
+  }
+  if (every.length === 0) return undefined
+  const millis = Math.round(millisOf(every[0]) ?? 0)
+  return millis >= 1 && millis <= 1e12
+    ? { _tag: "Every", millis }
+    : Options.reject("--every", every[0], "an interval such as 10s, 5m or 1h")
+}
+
+/** An option that would have no effect is an error, and is not ignored. */
+const checkCombination = (request: Request, values: Values): Request => {
+  const { after, before, fields, follow, format, grep, summary } = request
+  if (grep.length === 0 && (values["ignore-case"] || values.regex)) {
+    throw new Error("-i and --regex change how --grep matches, as in --grep 'time.?out' --regex -i")
+  }
+  if (fields !== undefined && format === "raw") throw new Error("--fields cannot be used with --format raw")
+  const forRecords = {
+    "--follow": follow,
+    "--fields": fields,
+    "-A, -B or -C": after + before,
+    "--format raw": format === "raw"
+  }
+  const [clash] = Object.entries(forRecords).find(([, isGiven]) => isGiven) ?? []
+  if (summary !== undefined && clash !== undefined)
+    throw new Error(`${clash} cannot be used with --count-by, --stats or --every`)
+  return request
+}
+
 /** Throws for wrong arguments. */
 export const parseArguments = (args: ReadonlyArray<string>, now: number): Request | "help" | "version" => {
-  const { positionals, values } = parseArgs({
-    args: [...args],
-    allowPositionals: true,
-    options: {
-      level: { type: "string", short: "l" },
-      since: { type: "string", short: "s" },
-      until: { type: "string", short: "u" },
-      where: { type: "string", short: "w", multiple: true },
-      tail: { type: "string", short: "n" },
-      merge: { type: "boolean", short: "m" },
-      grep: { type: "string", short: "g" },
-      follow: { type: "boolean", short: "f" },
-      format: { type: "string" },
-      "no-backups": { type: "boolean" },
-      help: { type: "boolean", short: "h" },
-      version: { type: "boolean", short: "v" }
-    }
-  })
+  const { positionals, values } = parseArgs({ args: [...args], allowPositionals: true, options: OPTIONS })
   if (values.help) return "help"
   if (values.version) return "version"
   const backups = !values["no-backups"]
   // As in `logwright app.log*`: they are read with their log.
-  const files = positionals.filter((file) => !backups || !positionals.some((log) => parseBackup(log, file)))
-  if (values.follow && files.length > 1) throw new Error("--follow takes one file")
-  return {
-    files: files.map((file) => Options.nonEmpty("FILE", file)),
-    level: Options.optional(values.level, (level) => checkLevel("--level", level)),
-    since: Options.optional(values.since, (since) => timeOf("--since", since.trim(), now)),
-    until: Options.optional(values.until, (until) => timeOf("--until", until.trim(), now)),
+  const isBackup = (file: string): boolean =>
+    backups && positionals.some((log) => parseBackup(log, file) !== undefined || isDatedBackup(log, file))
+  const context = countOf("--context", values.context, MAX_CONTEXT) ?? 0
+  const names = values.fields?.flatMap((list) => list.split(",")).map((name) => name.trim())
+  const request: Request = {
+    files: positionals.filter((file) => !isBackup(file)).map((file) => Options.nonEmpty("FILE", file)),
+    level: values.level?.map((level) => checkLevel("--level", level)).sort((a, b) => Level.rank(b) - Level.rank(a))[0],
+    since: values.since && Math.max(...values.since.map((since) => timeOf("--since", since, now))),
+    until: values.until && Math.min(...values.until.map((until) => timeOf("--until", until, now))),
     where: (values.where ?? []).map(parseCondition),
-    tail: Options.optional(values.tail, (tail) =>
-      Options.integer("--tail", /^\d+$/.test(tail) ? Number(tail) : tail, 0)
-    ),
+    grep: (values.grep ?? []).map((text) => grepOf(text, values)),
+    before: countOf("--before-context", values["before-context"], MAX_CONTEXT) ?? context,
+    after: countOf("--after-context", values["after-context"], MAX_CONTEXT) ?? context,
+    tail: countOf("--tail", values.tail),
     merge: values.merge ?? false,
-    grep: values.grep,
     follow: values.follow ?? false,
     backups,
-    format: Options.oneOf("--format", values.format?.toLowerCase() ?? "pretty", FORMATS)
+    format: Options.oneOf("--format", values.format?.toLowerCase() ?? "pretty", FORMATS),
+    fields: names && [...new Set(names)].map((name) => parseField("--fields", name)),
+    summary: summaryOf(values)
   }
+  return checkCombination(request, values)
 }

@@ -1,11 +1,11 @@
 /** Which entries the command shows. A filter that cannot be applied to an entry passes it, and that is counted. */
 import { isObject } from "../../encode/view.js"
 import * as Level from "../../Level.js"
-import { SOURCE, type SourcedEntry } from "../reader/formats/auto.js"
-import { exactObjectOf } from "../reader/formats/json.js"
-import type { Entry } from "../reader/parse.js"
+import { SOURCE, type SourcedEntry } from "../reader/Decoder.js"
 import type { Request } from "./arguments.js"
-import { holdsIn, rootsOf } from "./where.js"
+import { missingIn } from "./fields.js"
+import { logNames } from "./logNames.js"
+import { conditionTest } from "./where.js"
 
 /** What an entry lacked that a filter needed. */
 export type Lack = "level" | "time" | "fields"
@@ -13,53 +13,57 @@ export type Lack = "level" | "time" | "fields"
 /** Undefined for an entry that does not match. */
 export type Verdict = ReadonlyArray<Lack> | undefined
 
+const CHECKED: ReadonlyArray<Lack> = []
+
 /** Looks at values and keys as they were logged, and not at their escapes. */
-const contains = (root: unknown, text: string): boolean => {
+const contains = (root: unknown, pattern: RegExp): boolean => {
   for (const todo = [root]; todo.length > 0; ) {
     const value = todo.pop()
     if (!isObject(value)) {
-      if (value !== undefined && String(value).includes(text)) return true
+      if (value !== undefined && pattern.test(String(value))) return true
     } else if (Array.isArray(value)) for (const item of value) todo.push(item)
     else for (const [key, item] of Object.entries(value)) todo.push(key, item)
   }
   return false
 }
 
-const hasText = (entry: SourcedEntry, text: string): boolean => {
-  const source = entry[SOURCE]
-  const { annotations, cause, logger, metadata, msg, spanId, spans, traceId } = entry
+const hasText = (entry: SourcedEntry, pattern: RegExp): boolean => {
+  const { envelope, format = "json", text = "" } = entry[SOURCE] ?? {}
+  const { cause, logger, metadata, msg, spanId, spans, traceId } = entry
+  const origin = envelope?.origin ?? {}
   // In text and logfmt, people search for what they see, such as `user=kim`.
-  if (source !== undefined && source.format !== "json" && source.text.includes(text)) return true
-  return contains(
-    [msg, metadata, logger === "default" ? undefined : logger, annotations, cause, spans, traceId, spanId],
-    text
-  )
+  if (format !== "json" && pattern.test(text)) return true
+  const annotations = Object.entries(entry.annotations).filter(([key]) => !Object.hasOwn(origin, key))
+  // The names of a plain line's fields are ours.
+  const fields = format === "plain" ? [] : [metadata, annotations, cause, spans, traceId, spanId]
+  return contains([msg, logger === "default" ? undefined : logger, origin.container, origin.pod, fields], pattern)
 }
 
-export const judge = (request: Request): ((entry: Entry) => Verdict) => {
-  const { grep, level, since, until, where } = request
+export const judge = (request: Request): ((entry: SourcedEntry) => Verdict) => {
+  const { files, grep, level, since = -Infinity, until = Infinity, where } = request
+  const least = level && Level.rank(level)
+  const hasPeriod = request.since !== undefined || request.until !== undefined
+  const tests = where.map((condition) => ({ ...condition, holds: conditionTest(condition, logNames(files)) }))
   return (entry) => {
-    const { timestamp, unparsed } = entry
-    const missing = entry.missing ?? (unparsed === undefined ? [] : ["time", "level"])
-    const lacks: Array<Lack> = []
-    if (level !== undefined) {
-      if (missing.includes("level")) lacks.push("level")
-      else if (Level.rank(entry.level) < Level.rank(level)) return undefined
+    const missing = missingIn(entry)
+    let lacks = CHECKED
+    if (least !== undefined) {
+      if (missing.includes("level")) lacks = ["level"]
+      else if (Level.rank(entry.level) < least) return undefined
     }
-    if (since !== undefined || until !== undefined) {
-      if (missing.includes("time")) lacks.push("time")
-      else if (timestamp < (since ?? -Infinity) || timestamp >= (until ?? Infinity)) return undefined
+    if (hasPeriod) {
+      if (missing.includes("time")) lacks = [...lacks, "time"]
+      else if (entry.timestamp < since || entry.timestamp >= until) return undefined
     }
-    if (grep !== undefined && !hasText(entry, grep)) return undefined
-    if (where.length === 0) return lacks
-    if (unparsed === undefined) {
-      const roots = rootsOf(entry)
-      return where.every((condition) => holdsIn(condition, roots, entry)) ? lacks : undefined
+    for (const { pattern } of grep) if (!hasText(entry, pattern)) return undefined
+    const hasFields = entry.unparsed === undefined || entry[SOURCE]?.fields !== undefined
+    for (const { field, holds, part } of tests) {
+      // Even a line without fields has its file, and may have a container.
+      if (hasFields || part === "file" || Object.hasOwn(entry.annotations, field.name)) {
+        if (!holds(entry)) return undefined
+      } else if (!lacks.includes("fields")) lacks = [...lacks, "fields"]
     }
-    // JSON that is no record has fields all the same.
-    const fields = isTooComplex(String(entry.msg)) ? undefined : exactObjectOf(String(entry.msg))
-    if (fields === undefined) return [...lacks, "fields"]
-    return where.every((condition) => holdsIn(condition, [fields])) ? lacks : undefined
+    return lacks
   }
 }
 

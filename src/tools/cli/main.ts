@@ -1,31 +1,34 @@
 #!/usr/bin/env node
 /** The `logwright` command. */
-import { existsSync, readFileSync } from "node:fs"
+import { readFileSync } from "node:fs"
 import process from "node:process"
 import { isatty } from "node:tty"
 import { messageOf } from "../../delivery/Reporter.js"
+import { attempt } from "../../internal/attempt.js"
 import { escapeText } from "../../internal/escape.js"
 import { writeText, writeToStderr } from "../../interpreters/node/console.js"
 import { wantsColor } from "../../ports/Console.js"
 import { hasCode } from "../../ports/Disk.js"
 import type { Entries } from "../reader/Decoder.js"
-import { CAUGHT_UP, fileEntries, type StreamOptions, streamEntries } from "../reader/entries.js"
-import type { StartOf } from "../reader/LogFiles.js"
-import type { Entry } from "../reader/parse.js"
-import { startOfTail } from "../reader/tail.js"
-import { HELP, parseArguments, type Request } from "./arguments.js"
-import { isTooComplex } from "./filter.js"
-import { merged } from "./merge.js"
-import { Printer } from "./Printer.js"
-import { prefilter } from "./prefilter.js"
+import { CAUGHT_UP } from "../reader/entries.js"
+import { parseArguments, type Request } from "./arguments.js"
+import { HELP } from "./help.js"
+import { entriesOf, type Listener, sizeOf } from "./inputs.js"
+import { logNames } from "./logNames.js"
+import { interleaved, merged, untilCaughtUp } from "./merge.js"
+import type { Screen } from "./Output.js"
+import { Progress } from "./Progress.js"
+import { Selector } from "./Selector.js"
+import { summaryOutput } from "./summary/output.js"
+import { recordOutput } from "./view.js"
 
-/** How long the upstream program in a pipe has, after Ctrl-C, to log its shutdown. */
-const GRACE_MILLIS = 2000
+const isTerminal = isatty(1)
+const progress = new Progress((text) => attempt(() => writeText("stderr", text)))
 
-/** A file's time of last write may be rounded down by this much. */
-const MTIME_PRECISION = 2000
-
-const printError = (message: string): void => writeToStderr(`logwright: ${escapeText(message)}`)
+const printError = (message: string): void => {
+  progress.clear()
+  writeToStderr(`logwright: ${escapeText(message)}`)
+}
 
 const fail = (message: string): void => {
   printError(message)
@@ -39,6 +42,8 @@ const usageError = (message: string): never => {
 }
 
 const print = (text: string): void => {
+  if (text === "") return
+  if (isTerminal) progress.clear()
   try {
     writeText("stdout", text)
   } catch (error) {
@@ -47,64 +52,57 @@ const print = (text: string): void => {
   }
 }
 
-const standardInput = (options: StreamOptions): Entries => {
-  if (!process.stdin.isTTY) {
-    process.once("SIGINT", () => {
-      process.exitCode = 130
-      setTimeout(() => process.exit(), GRACE_MILLIS).unref()
-    })
-  }
-  return streamEntries(process.stdin, "standard input", options)
-}
-
-/** Reports a failure to read, and then ends. */
-async function* entriesOf(file: string, request: Request, printer: Printer): Entries {
-  const { backups, follow, grep, since = -Infinity, tail, where } = request
-  const mayParse = (text: string): boolean => !isTooComplex(text)
-  const isAsciiTest = /^[\0-~]*$/.test([grep, ...where.flatMap(({ path, value }) => [...path, value])].join())
-  const decoding = { isAuto: true, isAsciiTest, mayMatch: prefilter(grep, where), mayParse, keepsSources: true }
-  try {
-    if (file === "-") return yield* standardInput({ ...decoding, follow })
-    if (follow && !existsSync(file)) printError(`Waiting for ${file}`)
-    const recent: StartOf = ({ mtimeMs }, isActive) => (!isActive && mtimeMs + MTIME_PRECISION < since ? "skip" : 0)
-    const matches = (entry: Entry): boolean => printer.judge(entry) !== undefined
-    // If the search fails, as in the middle of a rotation, reading from the start gives the same result.
-    const startOf =
-      tail === undefined
-        ? recent
-        : await startOfTail(file, backups, tail, { ...decoding, startOf: recent }, matches).catch(() => recent)
-    yield* fileEntries(file, { ...decoding, follow, backups, startOf })
-  } catch (error) {
-    fail(`Cannot read ${file === "-" ? "standard input" : file}: ${messageOf(error)}`)
-  }
-}
-
-const show = async (request: Request): Promise<void> => {
-  if (request.files.length === 0 && process.stdin.isTTY) usageError("Name a log file, or pipe one in")
-  const isTerminal = isatty(1)
-  const color = wantsColor(
+const screenOf = (): Screen => ({
+  isTerminal,
+  color: wantsColor(
     (name) => process.env[name],
     () => isTerminal
-  )
-  const width = Math.max(40, Math.min(1000, (isTerminal && process.stdout.columns) || 120))
-  const printer = new Printer(request, color, width)
+  ),
+  width: Math.max(40, Math.min(1000, (isTerminal && process.stdout.columns) || 120))
+})
+
+const show = async (request: Request): Promise<void> => {
+  const { backups, files, follow, merge, summary } = request
+  if (files.length === 0 && isatty(0)) usageError("Name a log file, or pipe one in")
+  const selector = new Selector(request)
+  const output =
+    summary === undefined ? recordOutput(request, screenOf()) : summaryOutput(summary, request.format, screenOf())
   let hasNoticed = false
   const printNotice = (): void => {
-    const { notice } = printer.unchecked
+    const { notice } = selector.unchecked
     if (notice === undefined || hasNoticed) return
     hasNoticed = true
     printError(notice)
   }
-  process.on("exit", printNotice)
-  const logs = (request.files.length === 0 ? ["-"] : request.files).map((file) => entriesOf(file, request, printer))
-  for (const log of request.merge && logs.length > 1 ? [merged(logs)] : logs) {
+  process.on("exit", () => {
+    progress.stop()
+    printNotice()
+  })
+  const read = async (log: Entries): Promise<void> => {
     for await (const entries of log) {
-      print(entries === CAUGHT_UP ? printer.release() : printer.take(entries))
+      print(output.add(selector.take(entries)))
       for (const { msg, unparsed } of entries) if (unparsed === "file") fail(String(msg))
       if (entries === CAUGHT_UP) printNotice()
     }
   }
-  print(printer.release())
+  const listener: Listener = {
+    matches: (entry) => selector.judge(entry) !== undefined,
+    advance: (bytes) => {
+      progress.done += bytes
+    },
+    warn: printError,
+    fail
+  }
+  const paths = logNames(files)
+  const logs = [...paths].map(([name, path]) => entriesOf(name, path, request, listener))
+  if (isatty(2) && process.env.TERM !== "dumb")
+    progress.start(sizeOf([...paths.values()], backups), summary !== undefined)
+  const written = follow ? logs.map(untilCaughtUp) : logs
+  for (const log of merge && logs.length > 1 ? [merged(written)] : written) await read(log)
+  progress.stop()
+  print(output.add(selector.release()) + output.end())
+  output.notices().forEach(printError)
+  if (follow) await read(interleaved(logs))
 }
 
 const requested = (): ReturnType<typeof parseArguments> => {

@@ -1,4 +1,6 @@
+/** Reads several logs as one. */
 import type { Entries } from "../reader/Decoder.js"
+import { CAUGHT_UP } from "../reader/entries.js"
 import type { Entry } from "../reader/parse.js"
 
 interface Cursor {
@@ -36,5 +38,41 @@ export async function* merged(logs: ReadonlyArray<Entries>): Entries {
     } while (first.at < first.entries.length)
     yield ordered
     if (!(await refill(first))) cursors = cursors.filter((cursor) => cursor !== first)
+  }
+}
+
+/** What a log that is being followed holds now. It stays open. */
+export async function* untilCaughtUp(log: Entries): Entries {
+  for (let next = await log.next(); !next.done && next.value !== CAUGHT_UP; next = await log.next()) yield next.value
+}
+
+/** The entries of several logs as they come, holding one chunk of each. */
+export async function* interleaved(logs: ReadonlyArray<Entries>): Entries {
+  // `Promise.race` would keep a reaction for each round on a log that stays silent.
+  const ready: Array<readonly [Entries, Promise<IteratorResult<ReadonlyArray<Entry>>>]> = []
+  let wake = (): void => {}
+  const pull = (log: Entries): void => {
+    const next = log.next()
+    const settle = (): void => {
+      ready.push([log, next])
+      wake()
+    }
+    next.then(settle, settle)
+  }
+  logs.forEach(pull)
+  for (let open = logs.length; open > 0; ) {
+    if (ready.length === 0) {
+      await new Promise<void>((resolve) => {
+        wake = resolve
+      })
+    }
+    for (const [log, next] of ready.splice(0)) {
+      const { done, value } = await next
+      if (done) open--
+      else {
+        yield value
+        pull(log)
+      }
+    }
   }
 }

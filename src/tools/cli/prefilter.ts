@@ -2,29 +2,34 @@
  * Rules lines out by their text, before they are parsed. It may keep a line that does not match, and never drops one
  * that does: a line in which an escape could hide what is wanted is kept.
  */
+import * as Level from "../../Level.js"
+import { levelInHead } from "../reader/formats/dialects.js"
 import { readNumber } from "../reader/formats/json.js"
-import { type Condition, meets, partOf } from "./where.js"
+import type { Grep, Request } from "./arguments.js"
+import { type Condition, meets } from "./where.js"
 
 type Test = (text: string) => boolean
 
 /** Only `\u` can stand for an ordinary character. */
 const escapeFor = (wanted: string): string => (/["\\/\x00-\x1f]/.test(wanted) ? "\\" : "\\u")
 
-const includesOrEscapes = (wanted: string): Test => {
+const includesOrEscapes = (wanted: string, includes: Test = (text) => text.includes(wanted)): Test => {
   const sign = escapeFor(wanted)
   // One character is found much faster than two, and most lines have no backslash.
-  return (text) => text.includes(wanted) || (text.includes("\\") && text.includes(sign))
+  return (text) => includes(text) || (text.includes("\\") && text.includes(sign))
 }
 
 /** Keys and values that an entry may have and its line lacks. */
-const ADDED = ["name", "message", "stack", "default"]
+const ADDED = ["name", "message", "stack", "default", "exception", "_level", "_time", "_ts", "_msg"]
 const EXPONENT = /[:,[]\s*-?[\d.]+[eE]/
 
-const forGrep = (grep: string): Test | undefined => {
+const forGrep = ({ pattern, text: given }: Grep): Test | undefined => {
+  if (given === undefined) return undefined
+  const grep = pattern.ignoreCase ? given.toLowerCase() : given
   const isNumeral = /^[\d.+e-]+$/.test(grep)
   // A number is searched as JavaScript prints it, which for 1e3 is 1000.
   if (ADDED.some((word) => word.includes(grep)) || (isNumeral && /^e|e[+-]|e$|^[+-]/.test(grep))) return undefined
-  const test = includesOrEscapes(grep)
+  const test = includesOrEscapes(grep, pattern.ignoreCase ? (text) => pattern.test(text) : undefined)
   return isNumeral ? (text) => test(text) || EXPONENT.test(text) : test
 }
 
@@ -48,13 +53,15 @@ const forMember = (condition: Condition, key: string): Test => {
 }
 
 /** Keys that an entry may have under another name than its line has. */
-const RENAMED = /^(?:\d+|name|type|kind|stack|stack_trace|message|metadata|cause)$/
+const RENAMED =
+  /^(?:\d+|name|type|kind|stack|stack_trace|message|metadata|cause|exception|stream|_level|_time|_ts|_msg)$/
 
 const forCondition = (condition: Condition): Test | undefined => {
-  const { number, operator, path, value } = condition
-  const key = path[path.length - 1]
-  const part = partOf(condition)
-  if (operator === "!=" || part === "time" || part === "level" || value === "default") return undefined
+  const { field, number, operator, part, value } = condition
+  const key = field.path[field.path.length - 1]
+  const isOutsideText =
+    part === "time" || part === "level" || part === "file" || key === "stream" || value === "default"
+  if (operator === "!=" || isOutsideText) return undefined
   if (part === undefined && !RENAMED.test(key)) return forMember(condition, key)
   return operator === "=" && number === undefined ? includesOrEscapes(value) : undefined
 }
@@ -62,11 +69,22 @@ const forCondition = (condition: Condition): Test | undefined => {
 const looksLikeJson = (text: string): boolean =>
   text.charCodeAt(0) === 0x7b && text.charCodeAt(text.length - 1) === 0x7d
 
+/** Lines whose message is not in their text: a template of Serilog's, journald's bytes, and text in colour. */
+const isRewritten = (text: string): boolean => text.includes("@mt") || text.includes("__REAL") || text.includes("\x1b")
+
+const forLevel =
+  (least: Level.Level): Test =>
+  (text) =>
+    Level.rank(levelInHead(text) ?? least) >= Level.rank(least)
+
+const all = (tests: ReadonlyArray<Test | undefined>): Test | undefined =>
+  tests.reduce((a, b) => (a === undefined || b === undefined ? (a ?? b) : (text) => a(text) && b(text)), undefined)
+
 /** Undefined if no line can be ruled out. Conditions rule out only JSON, as a line that is no record passes them. */
-export const prefilter = (grep: string | undefined, where: ReadonlyArray<Condition>): Test | undefined => {
-  const inText = grep === undefined ? undefined : forGrep(grep)
-  const inJson = where.flatMap((condition) => forCondition(condition) ?? [])
-  if (inJson.length === 0) return inText
-  const inAll = inJson.reduce((a, b) => (text) => a(text) && b(text))
-  return (text) => (inText === undefined || inText(text)) && (!looksLikeJson(text) || inAll(text))
+export const prefilter = ({ after, before, grep, level, where }: Request): Test | undefined => {
+  // A line that does not match may be shown beside one that does.
+  if (after + before > 0) return undefined
+  const inJson = all([level && forLevel(level), ...where.map(forCondition)])
+  const test = all([...grep.map(forGrep), inJson && ((text) => !looksLikeJson(text) || inJson(text))])
+  return test && ((text) => test(text) || isRewritten(text))
 }

@@ -1,19 +1,29 @@
-/** The text that the command prints for an entry. */
-import { printRecord } from "../../encode/record.js"
+/** The text that the command prints for each entry. */
+import { type PrintedRecord, printRecord } from "../../encode/record.js"
 import { DEFAULT_LIMITS, LARGEST_LIMITS } from "../../encode/rules.js"
-import { type Fields, isObject, put, TRUNCATED } from "../../encode/view.js"
-import { csv, type Formatter, json, logfmt, pretty } from "../../Formatter/index.js"
+import { TRUNCATED } from "../../encode/view.js"
+import { csv } from "../../Formatter/csv.js"
+import { columns, FAINT, type Paint } from "../../Formatter/details.js"
+import { logfmt } from "../../Formatter/flat/logfmt.js"
+import { json } from "../../Formatter/json.js"
+import { colored, plain, renderPretty } from "../../Formatter/pretty.js"
 import { escapeText } from "../../internal/escape.js"
-import { SOURCE, type Source, type SourcedEntry } from "../reader/formats/auto.js"
+import { SOURCE, type Source, type SourcedEntry } from "../reader/Decoder.js"
+import { withoutColor } from "../reader/formats/names.js"
 import type { Entry } from "../reader/parse.js"
 import type { Request } from "./arguments.js"
+import { type Field, missingIn, valueReader } from "./fields.js"
+import { withExactIntegers } from "./integers.js"
+import { localTime } from "./localTime.js"
+import { logNames } from "./logNames.js"
+import type { Output, Screen } from "./Output.js"
+import { logfmtValue, rowsOf } from "./rows.js"
 
-/** What was written whole is printed whole, unless it is huge. */
-const FORMATTERS: { readonly [F in Request["format"]]: (width: number) => Formatter } = {
-  pretty: (width) => pretty({ ...LARGEST_LIMITS, width, dateTime: "YYYY-MM-DD hh:mm:ss.SSS" }),
-  json: () => json(LARGEST_LIMITS),
-  logfmt: () => logfmt(LARGEST_LIMITS),
-  csv: () => csv(LARGEST_LIMITS)
+interface View {
+  /** What stands before the first entry. */
+  readonly header: string
+  /** With its line end. */
+  show(entry: SourcedEntry, paint: Paint): string
 }
 
 /** In characters. Escaping makes a text up to six times as long, and takes much more memory than that meanwhile. */
@@ -22,59 +32,155 @@ const HUGE = 4 * 1024 * 1024
 const shortened = (text: string): string =>
   text.length > HUGE ? text.slice(0, DEFAULT_LIMITS.maxSize) + TRUNCATED : text
 
+const escapeLines = (text: string): string => shortened(text).split("\n").map(escapeText).join("\n")
+
+const cut = (entry: Entry): PrintedRecord => printRecord(entry, LARGEST_LIMITS.maxDepth, DEFAULT_LIMITS.maxSize)
+
+/** A line this short cannot be nested deeper than a formatter shows, or the call stack allows. */
+const SHALLOW = 2 * LARGEST_LIMITS.maxDepth
+const NO_TIME = "(no time)".padEnd(localTime(0).length)
+
+const prettyView = (width: number): View => {
+  const render = (record: PrintedRecord, entry: Entry, paint: Paint): string => {
+    const missing = missingIn(entry)
+    const time = missing.includes("time") ? NO_TIME : localTime(record.timestamp)
+    return renderPretty(record, time, missing.includes("level") ? "-" : record.level, paint, width)
+  }
+  const textOf = (entry: SourcedEntry, paint: Paint): string => {
+    const { envelope, format = "json", text = "" } = entry[SOURCE] ?? {}
+    // Text is for people already.
+    if (entry.unparsed !== undefined || format === "text" || format === "plain") {
+      const lines = escapeLines(entry.unparsed === undefined ? withoutColor(shortened(text)) : String(entry.msg))
+      const { pod, container } = envelope?.origin ?? {}
+      return container === undefined ? lines : `${paint(FAINT, `${pod ?? container} |`)} ${lines}`
+    }
+    // Parsed text is already the plain data that `printRecord` would copy it to, apart from bigints, which print alike.
+    if (text.length <= SHALLOW) return render(entry as PrintedRecord, entry, paint)
+    const copy = (one: Entry): PrintedRecord =>
+      text.length > HUGE ? cut(one) : printRecord(one, LARGEST_LIMITS.maxDepth, LARGEST_LIMITS.maxSize)
+    const show = (one: Entry): string => render(copy(one), entry, paint)
+    return text.length <= HUGE && hasLargeInteger(text) ? withExactIntegers<Entry>(entry, show) : show(entry)
+  }
+  return { header: "", show: (entry, paint) => `${textOf(entry, paint)}\n` }
+}
+
+const hasLargeInteger = (text: string): boolean => /\d{16}/.test(text)
+
 /** JSON can be written again in the room that it took, unless it has characters that we escape and its writer did not. */
 const keepsItsSize = ({ format, text }: Source): boolean => format === "json" && !/[\x7f-\x9f\u2028\u2029]/.test(text)
 
-/**
- * Formatters print a bigint as a string. Behind this mark it can be found in their text, and lose its quotes. It is of
- * random private-use characters, and short so as not to change where a line is wrapped.
- */
-const MARK = String.fromCharCode(...[0, 1, 2].map(() => 0xe000 + Math.floor(Math.random() * 0x1900)))
-const MARKED = new RegExp(`(""|(?<!\\\\)\\\\*"|)${MARK}(-?\\d+)\\1`, "g")
-
-const marked = (value: unknown, depth = 0): unknown => {
-  if (typeof value === "bigint") return MARK + value
-  if (!isObject(value) || depth > LARGEST_LIMITS.maxDepth + 2) return value
-  if (Array.isArray(value)) return value.map((item) => marked(item, depth + 1))
-  const copy: Fields = Object.create(Object.getPrototypeOf(value))
-  for (const key of Object.keys(value)) put(copy, key, marked(value[key], depth + 1))
-  return copy
+/** Each format starts with the time and the level. `blank` takes the place of one that the record does not have. */
+const CONVERTERS = {
+  json: { make: json, head: /^(\{)("dateTime":"[^"]*",)("level":"\w+",)/, blank: "" },
+  logfmt: { make: logfmt, head: /^()(time=\S+ )(level=\w+ )/, blank: "" },
+  csv: { make: csv, head: /^()([^,]*,)(\w+,)/, blank: "," }
 }
 
-export interface Viewer {
-  /** What stands before the first entry. */
-  readonly opening: string
-  /** With its line end. */
-  show(entry: SourcedEntry): string
-}
-
-export const viewer = (format: Request["format"], color: boolean, width: number): Viewer => {
-  const { lineEnd = "\n", preamble, render } = FORMATTERS[format](width)
+/** What was written whole is printed whole, unless it is huge. */
+const convertedView = (format: keyof typeof CONVERTERS): View => {
+  const { blank, head, make } = CONVERTERS[format]
+  const { lineEnd = "\n", preamble, render } = make(LARGEST_LIMITS)
+  const show = (entry: Entry): string => render(entry, false)
+  const without = (text: string, lacksTime: boolean, lacksLevel: boolean): string =>
+    text.replace(head, (_, start, time, level) => start + (lacksTime ? blank : time) + (lacksLevel ? blank : level))
+  const recordText = (entry: Entry, source: Source | undefined): string => {
+    if (source === undefined) return show(entry)
+    if (source.text.length > HUGE && !(format === "json" && keepsItsSize(source))) return show(cut(entry))
+    return hasLargeInteger(source.text) ? withExactIntegers(entry, show) : show(entry)
+  }
   const textOf = (entry: SourcedEntry): string => {
-    const source = entry[SOURCE]
+    const { annotations, missing, msg, timestamp } = entry
     if (entry.unparsed !== undefined) {
-      const msg = shortened(String(entry.msg))
-      return format === "pretty" ? escapeText(msg) : render({ ...entry, msg, annotations: { unparsed: true } }, color)
+      // It has the time of the record before it, if there was one.
+      const text = show({ ...entry, msg: shortened(String(msg)), annotations: { ...annotations, unparsed: true } })
+      return timestamp === 0 ? without(text, true, false) : text
     }
-    if (source === undefined) return render(entry, color)
-    // Our text format is for people already.
-    if (format === "pretty" && source.format === "text") {
-      return shortened(source.text)
-        .replace(/\x1b\[[\d;]+m/g, "")
-        .split("\n")
-        .map(escapeText)
-        .join("\n")
-    }
-    if (source.text.length > HUGE && !(format === "json" && keepsItsSize(source))) {
-      return render(printRecord(entry, LARGEST_LIMITS.maxDepth, DEFAULT_LIMITS.maxSize), color)
-    }
-    // A marked entry differs from it in its numbers alone.
-    return /\d{16}/.test(source.text)
-      ? render(marked(entry) as Entry, color).replace(MARKED, "$2")
-      : render(entry, color)
+    const text = recordText(entry, entry[SOURCE])
+    return missing === undefined ? text : without(text, missing.includes("time"), missing.includes("level"))
+  }
+  return { header: preamble === undefined ? "" : preamble + lineEnd, show: (entry) => textOf(entry) + lineEnd }
+}
+
+const rawView = (isTerminal: boolean): View => ({
+  header: "",
+  show: ({ [SOURCE]: source }) => {
+    const lines = source?.envelope?.raw ?? source?.text ?? ""
+    return `${isTerminal ? escapeLines(lines) : lines}\n`
+  }
+})
+
+const fieldsView = (fields: ReadonlyArray<Field>, format: "pretty" | keyof typeof CONVERTERS): View => {
+  const readers = fields.map(valueReader)
+  const valuesOf = (entry: SourcedEntry): ReadonlyArray<unknown> => {
+    const isHuge = (entry[SOURCE]?.text.length ?? 0) > HUGE
+    return readers.map((read) => (isHuge ? cut({ ...entry, msg: read(entry) }).msg : read(entry)) ?? null)
+  }
+  if (format !== "pretty") {
+    const { header, line } = rowsOf(
+      format,
+      fields.map(({ name }) => name)
+    )
+    return { header, show: (entry) => line(valuesOf(entry)) }
+  }
+  const cell = ({ name }: Field, value: unknown, entry: Entry, paint: Paint): string => {
+    if (name === "time") return paint(FAINT, value === null ? NO_TIME : localTime(entry.timestamp))
+    if (name === "level") return (value === null ? "-" : entry.level.toUpperCase()).padEnd(8)
+    if (name === "msg" && typeof value === "string") return escapeText(value)
+    return paint(FAINT, `${escapeText(name)}=`) + (value === null ? "" : logfmtValue(value))
   }
   return {
-    opening: preamble === undefined ? "" : preamble + lineEnd,
-    show: (entry) => textOf(entry) + lineEnd
+    header: "",
+    show: (entry, paint) =>
+      `${valuesOf(entry)
+        .map((value, i) => cell(fields[i], value, entry, paint))
+        .join(" ")
+        .trimEnd()}\n`
+  }
+}
+
+const LOG_COLORS = ["32", "35", "33", "36", "34"]
+
+/** With several logs, what stands before each of a log's records. */
+const labelsOf = (files: ReadonlyArray<string>, paint: Paint): ReadonlyMap<string | undefined, string> => {
+  const names = [...logNames(files).keys()]
+  const width = Math.max(...names.map((name) => columns(escapeText(name))))
+  const label = (name: string, i: number): string =>
+    paint(LOG_COLORS[i % LOG_COLORS.length], escapeText(name)) + " ".repeat(width - columns(escapeText(name)) + 1)
+  return new Map(names.length > 1 ? names.map((name, i) => [name, label(name, i)]) : [])
+}
+
+export const recordOutput = ({ fields, files, format }: Request, screen: Screen): Output => {
+  const isPretty = format === "pretty"
+  const paint = screen.color && isPretty ? colored : plain
+  const labels = labelsOf(isPretty ? files : [], paint)
+  const [label = ""] = labels.values()
+  const view =
+    format === "raw"
+      ? rawView(screen.isTerminal)
+      : fields !== undefined
+        ? fieldsView(fields, format)
+        : isPretty
+          ? prettyView(Math.max(40, screen.width - columns(label)))
+          : convertedView(format)
+  let isFirst = true
+  let { header } = view
+  return {
+    add: (selected) => {
+      let text = header
+      header = ""
+      for (const { entry, followsGap, lacks } of selected) {
+        if (followsGap && isPretty && !isFirst) text += `${paint(FAINT, "--")}\n`
+        isFirst = false
+        if (labels.size > 0) text += labels.get(entry[SOURCE]?.log)
+        // The matches stand out from the records around them.
+        text +=
+          lacks === undefined
+            ? `${paint(FAINT, view.show(entry, plain).replace(/\n$/, ""))}\n`
+            : view.show(entry, paint)
+      }
+      return text
+    },
+    end: () => "",
+    notices: () => []
   }
 }

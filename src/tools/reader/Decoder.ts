@@ -1,14 +1,33 @@
 /** Turns the bytes of one file after another into entries. */
 import { messageOf } from "../../delivery/Reporter.js"
-import { Assembler, isWholeRecord } from "./formats/Assembler.js"
-import { mayBeRecord, parseAny, SOURCE, timeOfJson } from "./formats/auto.js"
-import { type Entry, parseRecord, unparsed } from "./parse.js"
+import type { Fields } from "../../encode/view.js"
+import { Assembler, type Envelope, isWholeRecord } from "./formats/Assembler.js"
+import { mayBeRecord, type Parsed, parseAny, parseOwnJson, UNPARSED } from "./formats/auto.js"
+import { type Entry, type MutableEntry, unparsed } from "./parse.js"
 import { Splitter } from "./Splitter.js"
 
 export type Entries = AsyncGenerator<ReadonlyArray<Entry>>
 
+/** What an entry was read from. */
+export interface Source {
+  readonly text: string
+  readonly format: Parsed["format"]
+  /** Of JSON or logfmt that is no record. */
+  readonly fields: Fields | undefined
+  readonly envelope: Envelope | undefined
+  /** The `log` of the options. */
+  readonly log: string | undefined
+}
+
+/** Where the command's entries have their source. A WeakMap beside them would double the time spent collecting garbage. */
+export const SOURCE: unique symbol = Symbol("source")
+
+export interface SourcedEntry extends Entry {
+  readonly [SOURCE]?: Source
+}
+
 export interface DecodeOptions {
-  /** Detects the format of each line. Otherwise only our JSON, pino's and std/log's are records. */
+  /** Detects the format of each line. Otherwise only the JSON formats that logwright writes are records. */
   readonly isAuto: boolean
   /** False for a text that is of no interest, which is then not parsed. */
   readonly mayMatch?: ((text: string) => boolean) | undefined
@@ -16,19 +35,21 @@ export interface DecodeOptions {
   readonly isAsciiTest?: boolean | undefined
   /** False for a text that is to count as no record. */
   readonly mayParse?: ((text: string) => boolean) | undefined
-  /** Whether each record keeps its text, under `SOURCE`. */
+  /** Whether each entry keeps its text, under `SOURCE`. */
   readonly keepsSources?: boolean | undefined
+  /** The log's name, for the sources. */
+  readonly log?: string | undefined
 }
 
 /** For a record without a time of its own. `isKnown` if the line around it had one. */
-const withTime = ({ missing = [], ...entry }: Entry, timestamp: number, isKnown: boolean): Entry => {
+const withTime = ({ missing = [], ...entry }: Entry, timestamp: number, isKnown: boolean): MutableEntry => {
   const left = missing.filter((part) => part !== "time" || !isKnown)
   return left.length > 0 ? { ...entry, timestamp, missing: left } : { ...entry, timestamp }
 }
 
 export class Decoder {
   private splitter: Splitter
-  private readonly assembler = new Assembler((text, time) => this.take(text, time))
+  private readonly assembler = new Assembler((text, envelope) => this.take(text, envelope))
   private entries: Array<Entry> = []
   /** Of the last record. */
   private time = 0
@@ -53,7 +74,7 @@ export class Decoder {
   decode(chunk: Buffer | undefined): ReadonlyArray<Entry> {
     for (const text of this.splitter.split(chunk)) {
       if (this.options.isAuto) this.assembler.add(text)
-      else this.add(parseRecord(text, this.time), text, undefined)
+      else this.add(parseOwnJson(text, this.time), text, undefined)
     }
     if (chunk === undefined) {
       this.assembler.end()
@@ -68,43 +89,56 @@ export class Decoder {
     return this.entries.splice(0)
   }
 
-  private parse<A>(read: (text: string, time: number) => A, text: string, time: number): A | undefined {
+  private parse(text: string, time: number): Parsed {
     try {
-      return this.options.mayParse?.(text) === false ? undefined : read(text, time)
+      return this.options.mayParse?.(text) === false ? UNPARSED : parseAny(text, time)
     } catch {
       // A pattern can run out of stack on a line of many megabytes.
-      return undefined
+      return UNPARSED
     }
   }
 
-  private take(text: string, outerTime: number | undefined): void {
-    const { keepsSources, mayMatch } = this.options
-    if (mayMatch?.(text) === false) {
+  private take(text: string, envelope: Envelope | undefined): void {
+    // A container's name can be searched too, and is not in the text.
+    if (envelope?.origin.container === undefined && this.options.mayMatch?.(text) === false) {
       if (mayBeRecord(text)) this.skipped = text
       return
     }
-    const [parsed, format] = this.parse(parseAny, text, outerTime ?? this.time) ?? []
-    let entry = parsed
+    const outerTime = envelope?.time
+    const parsed = this.parse(text, outerTime ?? this.time)
+    const { entry, format } = parsed
     const { skipped } = this
     this.skipped = undefined
-    if (entry === undefined || entry.missing?.includes("time")) {
-      if (skipped !== undefined) this.time = this.parse(parseAny, skipped, this.time)?.[0].timestamp ?? this.time
-      entry &&= withTime(entry, outerTime ?? this.time, outerTime !== undefined)
+    const isTimeless = entry?.missing?.includes("time")
+    if (skipped !== undefined && (entry === undefined || isTimeless)) {
+      const before = this.parse(skipped, this.time)
+      this.time = before.entry?.timestamp ?? before.time ?? this.time
     }
-    if (keepsSources && entry !== undefined) Object.assign(entry, { [SOURCE]: { text, format } })
-    this.add(entry, text, (entry === undefined ? this.parse(timeOfJson, text, 0) : undefined) ?? outerTime)
+    const timed = entry && isTimeless && withTime(entry, outerTime ?? this.time, outerTime !== undefined)
+    this.add(timed ? { entry: timed, format } : parsed, text, envelope)
   }
 
-  private add(record: Entry | undefined, text: string, outerTime: number | undefined): void {
-    this.time = record?.timestamp ?? outerTime ?? this.time
-    if (record !== undefined) this.entries.push(record)
-    else {
-      for (const line of text.split("\n")) {
-        if (line.trim() === "") continue
-        const entry = unparsed("line", line, this.time)
-        this.entries.push(outerTime === undefined ? entry : { ...entry, missing: ["level"] })
-      }
+  private add(parsed: Parsed, text: string, envelope: Envelope | undefined): void {
+    const time = parsed.time ?? envelope?.time
+    this.time = parsed.entry?.timestamp ?? time ?? this.time
+    if (parsed.entry !== undefined) {
+      this.push(parsed.entry, parsed, text, envelope)
+      return
     }
+    for (const line of text.split("\n")) {
+      if (line.trim() === "") continue
+      const entry = unparsed("line", line, this.time)
+      const isWhole = line.length === text.length
+      const own = envelope && !isWhole ? { ...envelope, raw: line } : envelope
+      this.push(time === undefined ? entry : { ...entry, missing: ["level"] }, parsed, line, own)
+    }
+  }
+
+  private push(entry: MutableEntry & { [SOURCE]?: Source }, parsed: Parsed, text: string, envelope?: Envelope): void {
+    const { keepsSources, log } = this.options
+    if (envelope !== undefined) entry.annotations = { ...envelope.origin, ...entry.annotations }
+    if (keepsSources) entry[SOURCE] = { text, format: parsed.format, fields: parsed.fields, envelope, log }
+    this.entries.push(entry)
   }
 
   /** A damaged archive costs only the rest of itself. Undefined among the chunks says that the input has paused. */

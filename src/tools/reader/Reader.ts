@@ -15,8 +15,8 @@ export interface ReadOptions {
   /** Starts with the backups. On by default. */
   readonly backups?: boolean | undefined
   /**
-   * `"json"`, the default, reads our JSON, pino's and std/log's. `"auto"` reads all that the `logwright` command does:
-   * also our text format, logfmt, other loggers' JSON and container logs. It gives an integer beyond 2^53 as a bigint.
+   * `"json"`, the default, reads the JSON formats that logwright writes. `"auto"` reads all that the `logwright` command
+   * does: also text, logfmt, other loggers' JSON and container logs. It gives an integer beyond 2^53 as a bigint.
    */
   readonly formats?: "json" | "auto" | undefined
 }

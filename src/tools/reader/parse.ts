@@ -45,9 +45,9 @@ const timeOf = (value: unknown): number | undefined => {
 }
 
 /** Puts a field into the record, or returns false if it does not fit. */
-type Setter = (entry: MutableEntry, value: unknown) => boolean
+export type Setter = (entry: MutableEntry, value: unknown) => boolean
 
-const setter =
+export const setter =
   <K extends keyof MutableEntry>(key: K, read: (value: unknown) => MutableEntry[K] | undefined): Setter =>
   (entry, value) => {
     const shown = read(value)
@@ -72,11 +72,17 @@ const LOGWRIGHT_FIELDS = {
   spanId: setter("spanId", asText)
 }
 
-const setters = (byKey: { readonly [key: string]: Setter }): ReadonlyMap<string, Setter> =>
+export const setters = (byKey: { readonly [key: string]: Setter }): ReadonlyMap<string, Setter> =>
   new Map(Object.entries(byKey))
 
-const JSON_FIELDS = setters({ ...LOGWRIGHT_FIELDS, dateTime: time, msg, metadata, logger: setter("logger", asText) })
-const STD_FIELDS = setters({
+export const JSON_FIELDS = setters({
+  ...LOGWRIGHT_FIELDS,
+  dateTime: time,
+  msg,
+  metadata,
+  logger: setter("logger", asText)
+})
+export const STD_FIELDS = setters({
   ...LOGWRIGHT_FIELDS,
   datetime: time,
   message: msg,
@@ -118,10 +124,9 @@ const errorIn = (fields: Fields, key: "err" | "error", isAuto: boolean): unknown
 
 /** The fields of a flat line are the call's. */
 export const addFlatFields = (entry: MutableEntry, others: Fields, isAuto: boolean): void => {
-  const errorKeys = isAuto ? (["err", "error"] as const) : (["err"] as const)
-  const key = errorKeys.find((one) => errorIn(others, one, isAuto) !== undefined)
+  const key = errorIn(others, "err", isAuto) ? "err" : isAuto && errorIn(others, "error", isAuto) ? "error" : undefined
   if (key === undefined) {
-    entry.metadata = [others, ...entry.metadata]
+    entry.metadata = entry.metadata.length === 0 ? [others] : [others, ...entry.metadata]
     return
   }
   const { [key]: _error, ...fields } = others
@@ -142,15 +147,31 @@ export const blank = (msg: unknown, timestamp: number): MutableEntry => ({
   annotations: {}
 })
 
+export const lacking = (hasTime: boolean, hasLevel: boolean): Entry["missing"] =>
+  hasTime ? (hasLevel ? undefined : ["level"]) : hasLevel ? ["time"] : ["time", "level"]
+
 export const unparsed = (kind: "line" | "file", msg: string, timestamp: number): Entry => ({
   ...blank(msg, timestamp),
   level: kind === "file" ? "Error" : "Info",
   unparsed: kind
 })
 
+const STACK_KEY = /"stack":/
+
+const reviveAll = (root: Fields): void => {
+  for (let todo = [root], value = todo.pop(); value !== undefined; value = todo.pop()) {
+    reviveErrors("", value)
+    for (const item of Object.values(value)) if (isObject(item)) todo.push(item)
+  }
+}
+
 export const objectOf = (line: string): Fields | undefined => {
   try {
-    return asFields(/^\s*\{/.test(line) && JSON.parse(line, line.includes('"stack":') ? reviveErrors : undefined))
+    if (line.charCodeAt(0) !== 0x7b && !/^\s*\{/.test(line)) return undefined
+    const fields = asFields(JSON.parse(line))
+    // A reviver would take several times as long as the parsing.
+    if (fields !== undefined && STACK_KEY.test(line)) reviveAll(fields)
+    return fields
   } catch {
     return undefined
   }
@@ -175,12 +196,4 @@ export const parseRecord = (line: string, previous: number): Entry | undefined =
   const fields = objectOf(line)
   const known = fields && settersFor(fields)
   return fields && known && entryOf(fields, known, previous)
-}
-
-/** Only a line of our JSON or std/log's, whose fields are not flat. */
-export const parseOwn = (fields: Fields, previous: number): MutableEntry | undefined => {
-  const known = settersFor(fields)
-  const isOwn =
-    known === STD_FIELDS || (known === JSON_FIELDS && ("dateTime" in fields || Array.isArray(fields.metadata)))
-  return isOwn && !("timestamp" in fields) ? entryOf(fields, known, previous) : undefined
 }

@@ -1,6 +1,6 @@
-import { spawn } from "node:child_process"
+import { execFileSync, spawn } from "node:child_process"
 import { once } from "node:events"
-import { appendFileSync, utimesSync, writeFileSync } from "node:fs"
+import { appendFileSync, createWriteStream, renameSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { text } from "node:stream/consumers"
 import { gzipSync } from "node:zlib"
@@ -8,11 +8,10 @@ import { assert, it } from "@effect/vitest"
 import { Formatter, Record } from "logwright"
 import { onTestFinished } from "vitest"
 import { parseArguments } from "../../../src/tools/cli/arguments.js"
-import { Printer } from "../../../src/tools/cli/Printer.js"
-import { Decoder } from "../../../src/tools/reader/Decoder.js"
 import { failure } from "../../support/formats.js"
 import { eventually, linesOf, projectRoot, tempFolder } from "../../support/harness.js"
 import { findProgram } from "../../support/programs.js"
+import { run as runInProcess } from "./inProcess.js"
 
 const MAIN = join(projectRoot, "dist/tools/cli/main.js")
 const env = { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined, TERM: "xterm" }
@@ -35,12 +34,7 @@ const logWith = (files) => {
   for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content)
   return join(folder, "app.log")
 }
-/** What the command prints for these lines, without starting it. */
-const shown = (args, ...texts) => {
-  const printer = new Printer(parseArguments(args, 10_000_000), false, 120)
-  const decoder = new Decoder({ isAuto: true, keepsSources: true })
-  return printer.take([...decoder.decode(Buffer.from(texts.join("\n"))), ...decoder.decode(undefined)])
-}
+const shown = (args, ...texts) => runInProcess(args, texts, { now: 10_000_000 }).text
 
 it("a log with its backups, or standard input, is printed for people", async () => {
   const [older, newer] = [
@@ -120,7 +114,15 @@ it("wrong arguments are refused with their name", () => {
     ["--tail", "1.5"],
     ["--format", "xml"],
     ["--nope"],
-    ["--follow", "a", "b"]
+    ["--follow", "--count-by", "a"],
+    ["--grep", "(", "--regex"],
+    ["--regex"],
+    ["--by", "a"],
+    ["--every", "0s"],
+    ["--every", "1m", "--stats", "a"],
+    ["--count-by", "a..b"],
+    ["--fields", "a", "--format", "raw"],
+    ["--context", "x"]
   ]) {
     assert.throws(() => parseArguments(args, 0), new RegExp(args[0]))
   }
@@ -229,4 +231,72 @@ it("backups come in time order across kinds of rotation, and --since skips the o
   const [all, recent] = await Promise.all([run([path]), run([path, "--since", "2020-01-03"])])
   assert.deepEqual([all.stdout, all.stderr, recent.stdout], ["0\n1\n2\n3\n", "", "2\n3\n"])
   assert.equal(recent.stderr, "logwright: 2 lines passed unchecked: 2 without a readable time for --since\n")
+})
+
+it("dated backups of logrotate and winston are read with their log, oldest first, and other logs are not", async () => {
+  const names = [
+    "app.log-20260228.gz",
+    "app.log-20260301",
+    "app.log.2026-03-02",
+    "app-2026-03-03.log.gz",
+    "app-2026-03-03.log.1",
+    "app-2026-03-03.log.10",
+    "app.log"
+  ]
+  const others = ["app-error-2026-03-03.log", "app-2026-03-03.json", "app.log-20261399", "app2.log"]
+  const path = logWith(
+    Object.fromEntries([...others, ...names].map((name) => [name, name.endsWith(".gz") ? gzipSync(name) : name]))
+  )
+  const globbed = names.map((name) => join(path, "..", name))
+  for (const { stdout } of await Promise.all([run([path]), run(globbed)])) assert.deepEqual(linesOf(stdout), names)
+})
+
+it("with several logs each record has its file, for people, --where and --count-by", async () => {
+  const api = logWith({
+    "app.log": line({ msg: "a" }),
+    "app.log.1.gz": gzipSync(line({ msg: "b" })),
+    "worker.log": "crash\n"
+  })
+  const both = [api, join(api, "..", "worker.log")]
+  const [pretty, byName, byPath, counts] = await Promise.all(
+    [[], ["-w", "file=app.log"], ["-w", `file=${both[1]}`], ["--count-by", "file", "--format", "csv"]].map((args) =>
+      run([...both, ...args])
+    )
+  )
+  assert.match(pretty.stdout, /^app\.log {4}1970.* b\napp\.log {4}1970.* a\nworker\.log crash\n$/)
+  assert.deepEqual([linesOf(byName.stdout).length, byPath.stdout], [2, "worker.log crash\n"])
+  assert.equal(counts.stdout, "value,count\r\napp.log,2\r\nworker.log,1\r\n")
+})
+
+it("--follow takes several files, also one that is rotated and one that comes later", async () => {
+  const a = logWith({ "app.log": numbered(0, 4, 2), "b.log": numbered(1, 5, 2) })
+  const [b, c] = ["b.log", "c.log"].map((name) => join(a, "..", name))
+  const child = start(["--follow", "--merge", "--tail", "3", "--fields", "file,msg", "--format", "csv", a, b, c])
+  let output = ""
+  child.stdout.on("data", (chunk) => {
+    output += chunk
+  })
+  await eventually(() => output.includes(",3"))
+  renameSync(a, `${a}-20260305`)
+  for (const [i, path] of [c, a, b].entries()) {
+    appendFileSync(path, line({ msg: 4 + i }))
+    await eventually(() => output.includes(`,${4 + i}`))
+  }
+  assert.equal(output.replaceAll("\r\n", " "), "file,msg b.log,1 app.log,2 b.log,3 c.log,4 app.log,5 b.log,6 ")
+})
+
+it.skipIf(script === undefined)("a long read shows progress on a terminal, and removes it", async () => {
+  const pipe = join(tempFolder(), "pipe")
+  execFileSync("mkfifo", [pipe])
+  const child = start(["-qec", `"${process.execPath}" "${MAIN}" --count-by msg < "${pipe}"`, "/dev/null"], script)
+  let output = ""
+  child.stdout.on("data", (chunk) => {
+    output += chunk
+  })
+  const input = createWriteStream(pipe)
+  input.write(line({ msg: "a" }))
+  await eventually(() => output.includes("Reading: 0.0 MB"))
+  input.end()
+  await once(child, "close")
+  assert.match(output, /MB\r\r\x1b\[K\x1b\[1mmsg/)
 })

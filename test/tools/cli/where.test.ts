@@ -1,24 +1,12 @@
 import { assert, it } from "@effect/vitest"
 import fc from "fast-check"
 import { parseArguments } from "../../../src/tools/cli/arguments.js"
-import { Printer } from "../../../src/tools/cli/Printer.js"
 import { prefilter } from "../../../src/tools/cli/prefilter.js"
-import { Decoder } from "../../../src/tools/reader/Decoder.js"
 import { linesOf } from "../../support/harness.js"
+import { run as runCommand } from "./inProcess.js"
 
-const run = (args, lines, usesPrefilter = true) => {
-  const request = parseArguments(["--format", "json", ...args], 0)
-  const printer = new Printer(request, false, 120)
-  const mayMatch = usesPrefilter ? prefilter(request.grep, request.where) : undefined
-  const decoder = new Decoder({
-    isAuto: true,
-    keepsSources: true,
-    mayMatch,
-    isAsciiTest: !args.join().includes("é")
-  })
-  const text = printer.take([...decoder.decode(Buffer.from(lines.join("\n"))), ...decoder.decode(undefined)])
-  return { text, notice: printer.unchecked.notice }
-}
+const run = (args, lines, usesPrefilter = true) =>
+  runCommand(["--format", "json", ...args], lines, { decoding: usesPrefilter ? {} : { mayMatch: undefined } })
 
 const LINES = [
   '{"level":30,"time":1000,"status":200,"user":{"id":7},"tags":["a","b"],"msg":"flat"}',
@@ -111,6 +99,7 @@ it("ruling lines out before parsing changes no result, however their values are 
   const path = fc.array(fc.constantFrom("a", "é", "a/b", "name", "msg", "500"), { minLength: 1, maxLength: 2 })
   const args = fc.oneof(
     word.map((text) => ["--grep", text]),
+    word.map((text) => ["--grep", text.toUpperCase(), "-i"]),
     fc
       .tuple(path, fc.constantFrom("=", "!=", ">=", "<"), word)
       .map(([keys, sign, text]) => ["--where", keys.join(".") + sign + text])
@@ -118,11 +107,11 @@ it("ruling lines out before parsing changes no result, however their values are 
   let [matches, ruledOut] = [0, 0]
   fc.assert(
     fc.property(args, fc.array(line, { minLength: 20, maxLength: 20 }), (given, lines) => {
-      const { grep, where } = parseArguments(given, 0)
+      const mayMatch = prefilter(parseArguments(given, 0))
       const { text } = run(given, lines)
       assert.equal(text, run(given, lines, false).text)
       matches += linesOf(text).length
-      ruledOut += lines.filter((one) => prefilter(grep, where)?.(one) === false).length
+      ruledOut += lines.filter((one) => mayMatch?.(one) === false).length
     }),
     { numRuns: 300 }
   )

@@ -1,99 +1,110 @@
-/** One record in whatever format it has: JSON, logfmt or our text, of any of the usual loggers. */
+/** One record in whatever format it has: JSON, logfmt or text, of any of the usual loggers. */
 import { type Fields, put } from "../../../encode/view.js"
-import { addFlatFields, asFields, asText, blank, type Entry, type MutableEntry, parseOwn } from "../parse.js"
-import { exactObjectOf } from "./json.js"
+import { addFlatFields, asFields, blank, lacking, type MutableEntry, objectOf, parseRecord } from "../parse.js"
+import { type Dialect, dialectOf } from "./dialects.js"
+import { exactObjectOf, restoreHead } from "./json.js"
 import { pairsOf } from "./logfmt.js"
-import { NAMES, readLevel, readTime } from "./names.js"
+import { NAMES, namedLevel } from "./names.js"
+import { parsePlain, startsPlainRecord } from "./plain.js"
 import { parseText, startsTextRecord } from "./text.js"
 
-export interface Source {
-  readonly text: string
-  readonly format: "json" | "logfmt" | "text"
+export interface Parsed {
+  /** Undefined for a line that is no record. */
+  readonly entry: MutableEntry | undefined
+  /** `"text"` is our text format, `"plain"` another program's, and `"none"` a line without any structure. */
+  readonly format: "json" | "logfmt" | "text" | "plain" | "none"
+  /** Of JSON or logfmt that is no record, such as a line of an access log. */
+  readonly fields?: Fields
+  readonly time?: number | undefined
 }
 
-/** Where the command's entries have their source. A WeakMap beside them would double the time spent collecting garbage. */
-export const SOURCE: unique symbol = Symbol("source")
+export const UNPARSED: Parsed = { entry: undefined, format: "none" }
 
-export interface SourcedEntry extends Entry {
-  readonly [SOURCE]?: Source
+const firstKey = (fields: Fields, keys: ReadonlyArray<string>): string | undefined => {
+  for (const key of keys) if (fields[key] !== undefined) return key
+  return undefined
 }
 
-const lacking = (hasTime: boolean, hasLevel: boolean): Entry["missing"] =>
-  hasTime ? (hasLevel ? undefined : ["level"]) : hasLevel ? ["time"] : ["time", "level"]
+/** The command marks a line that is no record when it converts it, and it is still none when it is read again. */
+const isMarkedUnparsed = (entry: MutableEntry, { isNested }: Dialect, others: Fields | undefined): boolean =>
+  (isNested ? entry.annotations : others)?.unparsed === true &&
+  entry.level === "Info" &&
+  entry.metadata.length === 0 &&
+  typeof entry.msg === "string"
 
-const fromFields = (fields: Fields, previous: number): MutableEntry | undefined => {
-  const used: Array<string> = []
-  const take = <A>(names: ReadonlyArray<string>, read: (value: unknown) => A | undefined): A | undefined => {
-    for (const name of names) {
-      const given = fields[name]
-      // Datadog's `status` is a level only as a word.
-      const isCode = name === "status" && !/^[a-z]/i.test(asText(given) ?? "")
-      const value = given === undefined || isCode ? undefined : read(given)
-      if (value === undefined) continue
-      used.push(name)
-      return value
-    }
-    return undefined
+/** The record that a wrapper's message holds, which knows its level better than the wrapper does. */
+const unwrapped = (outer: MutableEntry, others: Fields | undefined): MutableEntry => {
+  const inner = typeof outer.msg === "string" ? parseAny(outer.msg, outer.timestamp, false).entry : undefined
+  if (inner === undefined || inner.unparsed !== undefined || inner.missing?.includes("level")) return outer
+  const { missing, ...entry } = inner
+  return {
+    ...entry,
+    logger: inner.logger === "default" ? outer.logger : inner.logger,
+    annotations: { ...others, ...inner.annotations },
+    ...(missing !== undefined && outer.missing?.includes("time") && { missing })
   }
-  const time = take(NAMES.time, readTime)
+}
+
+const fromFields = (given: Fields, format: "json" | "logfmt", previous: number, mayUnwrap: boolean): Parsed => {
+  const dialect = dialectOf(given)
+  const fields = dialect.prepare === undefined ? given : dialect.prepare(given)
+  const time = dialect.time === undefined ? undefined : dialect.readTime(fields[dialect.time])
+  const ownLevel = dialect.level === undefined ? undefined : dialect.readLevel(fields[dialect.level])
   // ECS may also be written nested.
-  const level = take(NAMES.level, readLevel) ?? readLevel(asFields(fields.log)?.level)
-  const msg = take(NAMES.msg, (value) => value)
-  if (level === undefined && (time === undefined || msg === undefined)) return undefined
-  const entry = blank(msg === undefined ? "" : msg, time ?? previous)
-  const isLikePino = typeof fields.level === "number" || "time" in fields
-  entry.level = level ?? "Info"
-  entry.logger = take(NAMES.logger, asText) ?? (isLikePino ? take(["name"], asText) : undefined) ?? "default"
-  entry.metadata = take(["metadata"], (value) => (Array.isArray(value) ? value : undefined)) ?? []
-  entry.annotations = take(["annotations"], asFields) ?? {}
-  const optional: Fields = {
-    cause: take(["cause"], (value) => value),
-    spans: take(["spans"], asFields),
-    traceId: take(NAMES.traceId, asText)?.replace(/^projects\/[^/]*\/traces\//, ""),
-    spanId: take(NAMES.spanId, asText),
-    missing: lacking(time !== undefined, level !== undefined)
-  }
-  for (const key in optional) if (optional[key] !== undefined) put(entry, key, optional[key])
-  // LogTape keeps a call's fields there.
-  const properties = "@timestamp" in fields ? take(["properties"], asFields) : undefined
-  let others: Fields | undefined = properties && { ...properties }
-  for (const key of Object.keys(fields)) {
-    if (used.includes(key)) continue
+  const level = dialect.level === undefined ? namedLevel(asFields(fields.log)?.level) : ownLevel
+  const msgKey = firstKey(fields, dialect.msg)
+  const isRecord =
+    level !== undefined ||
+    dialect.isNested ||
+    (msgKey !== undefined && (time !== undefined || NAMES.level.some((name) => name !== "status" && name in fields)))
+  if (!isRecord) return { entry: undefined, format, fields, time }
+
+  const entry = blank(msgKey === undefined ? "" : fields[msgKey], time ?? previous)
+  if (level !== undefined) entry.level = level
+  if (time === undefined || level === undefined) entry.missing = lacking(time !== undefined, level !== undefined)
+  // A time or level that cannot be read stays, as a field.
+  const timeKey = time === undefined ? undefined : dialect.time
+  const levelKey = ownLevel === undefined ? undefined : dialect.level
+  let others: Fields | undefined
+  for (const key in fields) {
+    if (key === timeKey || key === levelKey || key === msgKey) continue
+    const value = fields[key]
+    if (dialect.parts.get(key)?.(entry, value)) continue
     others ??= {}
-    put(others, key, fields[key])
+    put(others, key, value)
   }
-  if (others !== undefined) addFlatFields(entry, others, true)
-  return entry
-}
-
-const fromJson = (fields: Fields, previous: number): Entry | undefined => {
-  const own = parseOwn(fields, previous)
-  if (own === undefined) return fromFields(fields, previous)
-  const timeKey = "dateTime" in fields ? "dateTime" : "datetime"
-  const time = readTime(fields[timeKey])
-  const level = readLevel(fields.level)
-  // `parseOwn` reads fewer forms, and keeps the others as annotations.
-  if (time !== undefined && own.annotations[timeKey] === fields[timeKey]) own.timestamp = time
-  if (level !== undefined && own.annotations.level === fields.level) own.level = level
-  const missing = lacking(time !== undefined, level !== undefined)
-  return missing === undefined ? own : Object.assign(own, { missing })
-}
-
-/** The time of a line of JSON that is no record, such as one of an access log. */
-export const timeOfJson = (text: string): number | undefined => {
-  const fields = exactObjectOf(text)
-  return fields && NAMES.time.map((name) => readTime(fields[name])).find((time) => time !== undefined)
+  if ((dialect.isNested || format === "logfmt") && isMarkedUnparsed(entry, dialect, others)) {
+    return { entry: { ...blank(entry.msg, entry.timestamp), unparsed: "line" }, format }
+  }
+  if (others !== undefined && dialect.isNested) entry.annotations = { ...others, ...entry.annotations }
+  else if (others !== undefined) addFlatFields(entry, others, true)
+  return { entry: dialect.isWrapper && mayUnwrap ? unwrapped(entry, others) : entry, format }
 }
 
 /** By its start alone. */
-export const mayBeRecord = (text: string): boolean => /^\s*\{|^[^\s=]{1,64}=/.test(text) || startsTextRecord(text)
+export const mayBeRecord = (text: string): boolean =>
+  /^\s*\{|^[^\s=]{1,64}=/.test(text) || startsTextRecord(text) || startsPlainRecord(text)
 
 /** `previous` is the time for a record without one. */
-export const parseAny = (text: string, previous: number): readonly [Entry, Source["format"]] | undefined => {
+export const parseAny = (text: string, previous: number, mayUnwrap = true): Parsed => {
   const object = exactObjectOf(text)
-  const plain = object === undefined ? parseText(text) : undefined
-  if (plain !== undefined) return [plain, "text"]
-  const pairs = object === undefined ? pairsOf(text) : undefined
-  const entry = object === undefined ? pairs && fromFields(pairs, previous) : fromJson(object, previous)
-  return entry && [entry, object === undefined ? "logfmt" : "json"]
+  if (object !== undefined) return fromFields(restoreHead(text, object), "json", previous, mayUnwrap)
+  const own = parseText(text)
+  if (own !== undefined) return { entry: own, format: "text" }
+  const plain = parsePlain(text, previous)
+  if (plain !== undefined) return { entry: plain, format: "plain" }
+  const pairs = pairsOf(text)
+  return pairs === undefined ? UNPARSED : fromFields(pairs, "logfmt", previous, mayUnwrap)
+}
+
+/** The start of our flat and platform formats, in which a call's field may be named `time`, `level` or `msg`. */
+const FLAT_HEAD =
+  /^\{(?:"timestamp":"[^"]*","(?:level|status)"|"@timestamp":"[^"]*","log\.level"|"time":"[^"]*","severity"):"[a-zA-Z]+","message":/
+
+/** Only the JSON formats that logwright writes, with numbers as doubles. */
+export const parseOwnJson = (text: string, previous: number): Parsed => {
+  const flat = FLAT_HEAD.test(text) ? objectOf(text) : undefined
+  const { entry } =
+    flat === undefined ? { entry: parseRecord(text, previous) } : fromFields(flat, "json", previous, false)
+  return { entry, format: "json" }
 }

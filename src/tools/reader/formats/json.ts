@@ -1,5 +1,5 @@
 /** A line of JSON as an object, with every digit of its integers. */
-import type { Fields } from "../../../encode/view.js"
+import { type Fields, put } from "../../../encode/view.js"
 import { attempt } from "../../../internal/attempt.js"
 import { asFields, isFields, objectOf, reviveErrors } from "../parse.js"
 
@@ -9,7 +9,8 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g
 const TAG = "\0integer"
 
 /** Longer ones are left to `Number`, as `BigInt` takes quadratic time. */
-const isLargeInteger = (numeral: string): boolean => /^-?\d{16,4096}$/.test(numeral) && !Number.isSafeInteger(+numeral)
+const isLargeInteger = (numeral: string): boolean =>
+  numeral.length > 15 && /^-?\d{16,4096}$/.test(numeral) && !Number.isSafeInteger(+numeral)
 
 /** An integer beyond 2^53 becomes a bigint. */
 export const readNumber = (numeral: string): number | bigint => (isLargeInteger(numeral) ? BigInt(numeral) : +numeral)
@@ -21,4 +22,31 @@ export const exactObjectOf = (line: string): Fields | undefined => {
   if (!MAY_HAVE_LARGE_INTEGER.test(line) || !/^\s*\{/.test(line)) return objectOf(line)
   const tag = (token: string): string => (isLargeInteger(token) ? JSON.stringify({ [TAG]: token }) : token)
   return asFields(attempt(() => JSON.parse(line.replace(STRING_OR_NUMBER, tag), revive))) ?? objectOf(line)
+}
+
+const SCALAR = String.raw`("[^"\\]*(?:\\.[^"\\]*)*"|[\d.]+)`
+
+/** What slog, pino, zap and zerolog write first. They write a call's field of the same name too, which then wins. */
+const HEADS = [["level", "time"], ["level", "ts"], ["level"], ["time", "level", "msg"]].map((keys) => ({
+  keys,
+  pattern: new RegExp(`^\\{${keys.map((key) => `"${key}":${SCALAR},`).join("")}`)
+}))
+
+/** Gives the keys that a line starts with their first values. A later value gets an underscore, as in our formats. */
+export const restoreHead = (line: string, fields: Fields): Fields => {
+  for (const { keys, pattern } of HEADS) {
+    const match = pattern.exec(line)
+    if (match === null) continue
+    for (let i = 0; i < keys.length; i++) {
+      const text = match[i + 1]
+      const last = fields[keys[i]]
+      const first: unknown =
+        text[0] !== '"' ? readNumber(text) : text.includes("\\") ? JSON.parse(text) : text.slice(1, -1)
+      if (first === last) continue
+      put(fields, `_${keys[i]}`, last)
+      fields[keys[i]] = first
+    }
+    break
+  }
+  return fields
 }

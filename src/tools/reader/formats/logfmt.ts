@@ -25,6 +25,9 @@ export const readValue = (text: string): unknown => {
   }
 }
 
+/** A logger writes these first, so a repeated one is a call's field. It gets an underscore, as in our format. */
+const HEAD_KEYS = ["time", "ts", "level", "msg"]
+
 /** Undefined unless all of the line is pairs. The values of a repeated key become a list. */
 export const pairsOf = (line: string): Fields | undefined => {
   const fields: Fields = {}
@@ -33,7 +36,8 @@ export const pairsOf = (line: string): Fields | undefined => {
     const [, key, text] = PAIR.exec(line) ?? []
     if (key === undefined) return undefined
     const earlier = Object.hasOwn(fields, key) ? fields[key] : undefined
-    if (Array.isArray(earlier)) earlier.push(readValue(text))
+    if (earlier !== undefined && HEAD_KEYS.includes(key)) put(fields, `_${key}`, readValue(text))
+    else if (Array.isArray(earlier)) earlier.push(readValue(text))
     else put(fields, key, earlier === undefined ? readValue(text) : [earlier, readValue(text)])
   }
   return fields

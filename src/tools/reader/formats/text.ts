@@ -2,7 +2,7 @@
 import { type Fields, put } from "../../../encode/view.js"
 import type { Level } from "../../../Level.js"
 import { endOfValue } from "../../../Transformer/jsonText.js"
-import { blank, type Entry } from "../parse.js"
+import { blank, type MutableEntry } from "../parse.js"
 import { exactObjectOf } from "./json.js"
 import { readValue } from "./logfmt.js"
 import { readTime } from "./names.js"
@@ -63,7 +63,7 @@ const partsOf = (text: string, hasStack: boolean): { readonly items: Array<unkno
 }
 
 /** `text` is the record's line with those of its stack. */
-export const parseText = (text: string): Entry | undefined => {
+export const parseText = (text: string): MutableEntry | undefined => {
   const [head, time, level] = (text.charCodeAt(0) !== 0x7b && HEAD.exec(text)) || []
   const timestamp = readTime(time)
   if (head === undefined || timestamp === undefined) return undefined
