@@ -30,7 +30,7 @@ export const age = (duration: DurationInput): Retention =>
   bounded(Infinity, Options.duration("Retention.age", duration), Infinity)
 
 /** Keeps the newest backups that together fit this size on disk. The active file is not counted. */
-export const totalSize = (size: Options.Size): Retention =>
+export const totalSize = <S extends string = string>(size: Options.CheckedSize<S>): Retention =>
   bounded(Infinity, Infinity, Options.size("Retention.totalSize", size, 0))
 
 /** Keeps a backup only if all of the policies do. */

@@ -26,7 +26,7 @@ export type Rotation = Value<"Rotation"> &
  * Rotates before a record would make the file exceed this size: `app.log` becomes `app.log.1`, and `.1` becomes `.2`. A
  * record larger than the size is written whole, in a file of its own.
  */
-export const bySize = (size: Options.Size): Rotation =>
+export const bySize = <S extends string = string>(size: Options.CheckedSize<S>): Rotation =>
   makeValue("Rotation", { _tag: "BySize", maxBytes: Options.size("Rotation.bySize", size, 1) })
 
 export interface ByTimeOptions {
@@ -40,7 +40,10 @@ export interface ByTimeOptions {
  * Rotates at fixed intervals of whole minutes in local time, counted from 1 January 1970. A backup is named for the
  * start of its period: `app.log_2026.03.05`, or `app.log_2026.03.05_14.30` for periods that are not whole days.
  */
-export const byTime = (period: DurationInput, options: ByTimeOptions = {}): Rotation => {
+export const byTime = <S extends string = string>(
+  period: DurationInput,
+  options: Options.Sized<ByTimeOptions, S> = {}
+): Rotation => {
   const { maxSize, timeZone } = Options.known("Rotation.byTime", options, ["maxSize", "timeZone"])
   const periodMillis = Options.duration("Rotation.byTime", period)
   if (periodMillis % 60_000 !== 0) Options.reject("Rotation.byTime", period, "a whole number of minutes, hours or days")

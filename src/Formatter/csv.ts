@@ -117,7 +117,7 @@ const row = (cells: ReadonlyArray<string>, separator: string): string =>
  * // => Info,"hello, world",'=1+1
  * ```
  */
-export const csv = (options: CsvOptions = {}): Formatter => {
+export const csv = <S extends string = string>(options: Options.Sized<CsvOptions, S> = {}): Formatter => {
   Options.known("Formatter.csv", options, ["columns", "separator", "dateTime", ...LIMIT_KEYS])
   const { columns: chosen = FIELDS } = options
   if (!Array.isArray(chosen) || chosen.length === 0) {

@@ -160,7 +160,7 @@ class JsonLayout implements Layout {
  * // => {"dateTime":"1970-01-01T00:00:00.000Z","level":"Info","msg":"ready","metadata":[["1"]]}
  * ```
  */
-export const json = (options: JsonOptions = {}): Formatter => {
+export const json = <S extends string = string>(options: Options.Sized<JsonOptions, S> = {}): Formatter => {
   Options.known("Formatter.json", options, ["fields", "dateTime", "indent", ...LIMIT_KEYS])
   const chosen = Options.optional(options.fields, checkFields)
   const indent = Options.optional(options.indent, checkIndent)

@@ -116,7 +116,7 @@ export const renderPretty = (
  * // => 00:00:00.000 INFO     listening                     port=8080
  * ```
  */
-export const pretty = (options: PrettyOptions = {}): Formatter => {
+export const pretty = <S extends string = string>(options: Options.Sized<PrettyOptions, S> = {}): Formatter => {
   Options.known("Formatter.pretty", options, ["dateTime", "color", "width", ...LIMIT_KEYS])
   const time = timeFormat("Formatter.pretty", options.dateTime ?? "hh:mm:ss.SSS")
   const color = Options.optional(options.color, (value) => Options.boolean("Formatter.pretty color", value))

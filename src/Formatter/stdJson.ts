@@ -25,7 +25,7 @@ const hasMoreDetail = (msg: Data, text: string): boolean =>
  * // => {"level":"INFO","datetime":0,"message":"ready","args":{"port":80}}
  * ```
  */
-export const stdJson = (options: LimitOptions = {}): Formatter =>
+export const stdJson = <S extends string = string>(options: Options.Sized<LimitOptions, S> = {}): Formatter =>
   fromPrinted("Formatter.stdJson", Options.known("Formatter.stdJson", options, LIMIT_KEYS), (record) => {
     const { msg, metadata, annotations } = record
     const message = messageText(msg)

@@ -202,7 +202,7 @@ const layoutOf = (
  * // => [Info] slow {"ms":912}
  * ```
  */
-export const text = (options: TextOptions = {}): Formatter => {
+export const text = <S extends string = string>(options: Options.Sized<TextOptions, S> = {}): Formatter => {
   Options.known("Formatter.text", options, ["template", "dateTime", "levelPadding", "color", ...LIMIT_KEYS])
   const time = timeFormat("Formatter.text", options.dateTime)
   const padding = Options.integer("Formatter.text levelPadding", options.levelPadding ?? PADDING, 0, 256)

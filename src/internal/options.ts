@@ -5,6 +5,34 @@ import { durationToMillis } from "../seam/data.js"
 /** Bytes, or text such as `"10 MB"` in any letter case. K is 1024. */
 export type Size = number | string
 
+type Unit = "" | "b" | "byte" | "bytes" | `${"k" | "m" | "g" | "t"}${"" | "b" | "ib"}`
+
+/** Looser than `SIZE`. To TypeScript, a `${number}` may be blank or have blanks around it. */
+type SizeText = `${number}${Unit}` | `${number}${Unit}${number}`
+
+/** 0, unless `S` is a literal that is no size. An empty object is a Record of any keys but literal ones. */
+type Verdict<S> = S extends string
+  ? Record<never, never> extends Record<S, 0>
+    ? 0
+    : Lowercase<`${S}`> extends SizeText
+      ? 0
+      : 'a size such as "10 MB"'
+  : 0
+
+/**
+ * Any `Size`, except a literal such as `"10 megs"`. The verdict stands as the argument of a string's method, because
+ * only there does TypeScript judge a caller's own type parameter by its constraint, in place of refusing it.
+ */
+export type CheckedSize<S> = Unnamed<number | ((S | string) & { readonly charAt: (index: Verdict<S>) => string })>
+
+/** Options whose sizes are checked. */
+export type Sized<O, S> = Unnamed<
+  O & { readonly [K in keyof O & ("maxSize" | "maxBytes" | "maxPending" | "bufferSize")]?: CheckedSize<S> | undefined }
+>
+
+/** Sheds an alias. A user's declaration files could not import it from here, and spell the type out instead. */
+type Unnamed<A> = [A][0]
+
 export const reject = (option: string, value: unknown, allowed: string): never => {
   throw new InvalidOption({ option, value, allowed })
 }

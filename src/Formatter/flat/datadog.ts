@@ -46,7 +46,7 @@ const showError = /* @__PURE__ */ errorAs(({ message, name, stack }, className) 
  * // => {"timestamp":"1970-01-01T00:00:00.000Z","status":"info","message":"up","logger.name":"db"}
  * ```
  */
-export const datadog = (options: LimitOptions = {}): Formatter => {
+export const datadog = <S extends string = string>(options: Options.Sized<LimitOptions, S> = {}): Formatter => {
   Options.known("Formatter.datadog", options, LIMIT_KEYS)
   const layout = platformLayout({
     head: [

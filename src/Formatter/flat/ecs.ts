@@ -37,7 +37,7 @@ const showError = /* @__PURE__ */ errorAs(({ message, name, stack }, className) 
  * // => {"@timestamp":"1970-01-01T00:00:00.000Z","log.level":"info","message":"up","ecs.version":"8.10.0"}
  * ```
  */
-export const ecs = (options: LimitOptions = {}): Formatter => {
+export const ecs = <S extends string = string>(options: Options.Sized<LimitOptions, S> = {}): Formatter => {
   Options.known("Formatter.ecs", options, LIMIT_KEYS)
   const layout = platformLayout({
     head: [

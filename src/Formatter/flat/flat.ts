@@ -81,7 +81,7 @@ const levelName = (style: FlatOptions["level"] = "upper", level: Level): string 
  * // => {"ts":"1970-01-01T00:00:00.000Z","level":"WARN","message":"slow","ms":912}
  * ```
  */
-export const flat = (options: FlatOptions = {}): Formatter => {
+export const flat = <S extends string = string>(options: Options.Sized<FlatOptions, S> = {}): Formatter => {
   Options.known("Formatter.flat", options, ["keys", "level", "dateTime", ...LIMIT_KEYS])
   const keys = keysOf(options.keys)
   const layout = platformLayout({

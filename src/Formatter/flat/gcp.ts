@@ -33,7 +33,7 @@ const ALIASES = ["timestamp", "timestampSeconds", "timestampNanos", "logging.goo
  * // => {"time":"1970-01-01T00:00:00.000Z","severity":"WARNING","message":"slow","ms":912}
  * ```
  */
-export const gcp = (options: GcpOptions = {}): Formatter => {
+export const gcp = <S extends string = string>(options: Options.Sized<GcpOptions, S> = {}): Formatter => {
   const { projectId } = Options.known("Formatter.gcp", options, ["projectId", ...LIMIT_KEYS])
   const prefix =
     projectId === undefined ? "" : `projects/${Options.nonEmpty("Formatter.gcp projectId", projectId)}/traces/`

@@ -18,7 +18,7 @@ const ownFields = /* @__PURE__ */ errorAs(() => ({}))
  * // => {"timestamp":"1970-01-01T00:00:00.000Z","level":"FATAL","message":"no database"}
  * ```
  */
-export const lambda = (options: LimitOptions = {}): Formatter => {
+export const lambda = <S extends string = string>(options: Options.Sized<LimitOptions, S> = {}): Formatter => {
   Options.known("Formatter.lambda", options, LIMIT_KEYS)
   const layout = platformLayout({
     head: [

@@ -167,7 +167,7 @@ class LogfmtLayout implements Layout {
  * // => time=1970-01-01T00:00:00.000Z level=info msg="signed in" user.id=7
  * ```
  */
-export const logfmt = (options: LogfmtOptions = {}): Formatter => {
+export const logfmt = <S extends string = string>(options: Options.Sized<LogfmtOptions, S> = {}): Formatter => {
   Options.known("Formatter.logfmt", options, ["dateTime", ...LIMIT_KEYS])
   const time = timeFormat("Formatter.logfmt", options.dateTime)
   return fromLayout("Formatter.logfmt", options, (writer, traversal) => new LogfmtLayout(writer, traversal, time))

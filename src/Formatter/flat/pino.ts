@@ -48,5 +48,5 @@ const PINO: FlatFormat = {
  * // => {"level":30,"time":0,"user":"kim","_level":7,"msg":"won"}
  * ```
  */
-export const pino = (options: LimitOptions = {}): Formatter =>
+export const pino = <S extends string = string>(options: Options.Sized<LimitOptions, S> = {}): Formatter =>
   fromLayout("Formatter.pino", Options.known("Formatter.pino", options, LIMIT_KEYS), flatLayout(PINO))

@@ -143,8 +143,11 @@ export type Send<A> = (records: ReadonlyArray<LogRecord>, lines: ReadonlyArray<s
  * ```
  */
 export const batched: {
-  <R = never>(send: Send<Effect.Effect<unknown, unknown, R>>, options?: BatchOptions): Stream<never, R>
-  (send: Send<unknown>, options?: BatchOptions): Stream
+  <R = never, S extends string = string>(
+    send: Send<Effect.Effect<unknown, unknown, R>>,
+    options?: Options.Sized<BatchOptions, S>
+  ): Stream<never, R>
+  <S extends string = string>(send: Send<unknown>, options?: Options.Sized<BatchOptions, S>): Stream
 } = (send: Send<unknown>, options: BatchOptions = {}): Stream => {
   Options.callback("Stream.batched", send)
   const settings = checkBatchOptions("Stream.batched", Options.known("Stream.batched", options, BATCH_KEYS))

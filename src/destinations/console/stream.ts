@@ -28,7 +28,7 @@ export interface ConsoleOptions {
 }
 
 /** Writes to stdout or stderr. The stream's name is `"console"`. */
-export const console = (options: ConsoleOptions = {}): Stream => {
+export const console = <S extends string = string>(options: Options.Sized<ConsoleOptions, S> = {}): Stream => {
   Options.known("Stream.console", options, ["to", "bufferSize", "maxPending", "overflow", "coalesce", "terminalFormat"])
   const { to = "stdout", bufferSize = 0, maxPending = MAX_PENDING, overflow = "block" } = options
   const settings = Object.freeze({

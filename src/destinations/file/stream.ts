@@ -1,4 +1,5 @@
 /** A file as a destination. */
+import type * as Options from "../../internal/options.js"
 import { fromDestination, type Stream } from "../../Stream/model.js"
 import { openFile } from "./open.js"
 import { checkFileOptions, checkPath, type FileOptions } from "./options.js"
@@ -16,7 +17,10 @@ import { checkFileOptions, checkPath, type FileOptions } from "./options.js"
  * }).pipe(Stream.withFormat(Formatter.json()))
  * ```
  */
-export const file = (path: string | { readonly href: string }, options: FileOptions = {}): Stream => {
+export const file = <S extends string = string>(
+  path: string | { readonly href: string },
+  options: Options.Sized<FileOptions, S> = {}
+): Stream => {
   const settings = Object.freeze({ path: checkPath(path), options: checkFileOptions(options) })
   const details = { rotation: options.rotation?.toJSON(), retention: options.retention?.toJSON() }
   return fromDestination(

@@ -106,7 +106,10 @@ const chunkOf = (lines: ReadonlyArray<string>, framing: Framing, lineEnd: string
  * previous one is accepted, and records wait in a bounded queue. The stream is left open at shutdown. Its name is
  * `"writable"`.
  */
-export const writable = (stream: WebWritable | NodeWritable, options: WritableOptions = {}): Stream => {
+export const writable = <S extends string = string>(
+  stream: WebWritable | NodeWritable,
+  options: Options.Sized<WritableOptions, S> = {}
+): Stream => {
   if (typeof stream !== "object" || stream === null || !("getWriter" in stream || "write" in stream)) {
     Options.reject("Stream.writable", stream, "a WritableStream or a Node Writable")
   }

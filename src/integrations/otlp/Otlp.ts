@@ -51,7 +51,7 @@ const ambientClient: Effect.Effect<HttpClient.HttpClient> = /* @__PURE__ */ Effe
  * )
  * ```
  */
-export const stream = (options: OtlpOptions = {}): Stream => {
+export const stream = <S extends string = string>(options: Options.Sized<OtlpOptions, S> = {}): Stream => {
   const owner = "Otlp.stream"
   Options.known(owner, options, ["url", "headers", "resource", "compression", "protocol", ...BATCH_KEYS])
   const { resolve, target } = endpointOf(owner, options)

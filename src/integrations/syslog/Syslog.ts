@@ -1,4 +1,5 @@
 /** Ships records to a syslog server, as RFC 5424 messages. */
+
 import * as buffer from "node:buffer"
 import * as dgram from "node:dgram"
 import { once } from "node:events"
@@ -7,6 +8,7 @@ import * as os from "node:os"
 import process from "node:process"
 import * as timers from "node:timers/promises"
 import * as tls from "node:tls"
+import type * as Options from "../../internal/options.js"
 import type { Stream } from "../../Stream/model.js"
 import { type SyslogOptions, syslogStream } from "./stream.js"
 
@@ -27,5 +29,5 @@ export type { Facility, SyslogOptions } from "./stream.js"
  * )
  * ```
  */
-export const stream = (options: SyslogOptions): Stream =>
+export const stream = <S extends string = string>(options: Options.Sized<SyslogOptions, S>): Stream =>
   syslogStream(options, { buffer, dgram, events: { once }, net, os, process, timers, tls })

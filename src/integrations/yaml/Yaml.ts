@@ -59,7 +59,7 @@ const toNode = (data: Data, depth: number): Node => {
  * // => metadata: []
  * ```
  */
-export const formatter = (options: FormatterOptions = {}): Formatter => {
+export const formatter = <S extends string = string>(options: Options.Sized<FormatterOptions, S> = {}): Formatter => {
   Options.known("Yaml.formatter", options, ["dateTime", ...LIMIT_KEYS])
   const time = timeFormat("Yaml.formatter", options.dateTime)
   return fromPrinted("Yaml.formatter", options, (record) => {

@@ -69,8 +69,15 @@ const combinator = /* @__PURE__ */ combinators<Stream<unknown, unknown>>("Stream
  * ```
  */
 export const withDiskQueue: {
-  (folder: string, options?: DiskQueueOptions): <E, R>(self: Stream<E, R>) => Stream<E, R>
-  <E, R>(self: Stream<E, R>, folder: string, options?: DiskQueueOptions): Stream<E, R>
+  <S extends string = string>(
+    folder: string,
+    options?: Options.Sized<DiskQueueOptions, S>
+  ): <E, R>(self: Stream<E, R>) => Stream<E, R>
+  <E, R, S extends string = string>(
+    self: Stream<E, R>,
+    folder: string,
+    options?: Options.Sized<DiskQueueOptions, S>
+  ): Stream<E, R>
 } = /* @__PURE__ */ combinator("withDiskQueue", (option, folder: string, options: DiskQueueOptions = {}) => {
   Options.nonEmpty(`${option} folder`, folder)
   const { maxSize: given = "256 MB" } = Options.known(option, options, ["maxSize"])
