@@ -166,6 +166,16 @@ describe("the header", () => {
     })
   )
 
+  it.effect("is not repeated on the console after a reconfigure, as a new terminal format does not reopen it", () => {
+    const fresh = () => loggerOf(asCsv(Stream.console({ terminalFormat: Formatter.pretty() })))
+    return under(fresh(), function* () {
+      yield* Log.info("a")
+      yield* Log.reconfigure(fresh())
+      yield* Log.info("b")
+      assert.equal((yield* TestLogging.console).stdout, file("a", "b"))
+    })
+  })
+
   const streams = () => loggerOf(asCsv(Stream.file("a.csv")))
   it.effect("is not repeated in a file after a reconfigure", () =>
     under(streams(), function* () {

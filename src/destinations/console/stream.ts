@@ -49,7 +49,8 @@ export const console = <S extends string = string>(options: Options.Sized<Consol
       details: { to },
       isScoped: false,
       staysInPorts: true,
-      identity: () => Object.values(settings),
+      // The format that is in use is compared apart from these, by what it is and not by identity.
+      identity: () => Object.values({ ...settings, terminalFormat: undefined }),
       formatOn: (host) => (host.isTerminal?.(to === "stderr" ? to : "stdout") ? settings.terminalFormat : undefined),
       open: openConsole
     }
