@@ -11,6 +11,8 @@ import type { ConsoleOpener } from "./open.js"
 /** One stream's use of stdout or stderr. */
 export interface Output {
   readonly isTerminal: boolean
+  /** Whether it has been redirected to a regular file. */
+  readonly isFile?: boolean
   /** Writes the batch, or waits until at most `mayHold` bytes of it are left, and then throws `Full`. */
   write(batch: Batch, mayHold: number): void
   /** Writes bytes that are no record, or holds them. */
@@ -38,6 +40,8 @@ const MAX_STALLED = 32 * 1024 * 1024
 
 /** A write of up to 4 KiB to a pipe is never mixed with that of another process. */
 const COALESCED_BYTES = 3072
+/** A file takes a write of any size whole. */
+const COALESCED_FILE_BYTES = 32 * 1024
 
 const openBytes = (port: ByteConsole, options: ConsoleSettings, context: SinkContext) => {
   const { to, maxPending = MAX_PENDING } = options
@@ -66,10 +70,15 @@ const openBytes = (port: ByteConsole, options: ConsoleSettings, context: SinkCon
     return new WriteBuffer({ write, hold: (batch) => output.held?.add(batch) }, settings, context)
   }
 
-  const buffers = outputs.map(({ isTerminal }, index) =>
+  const buffers = outputs.map(({ isFile, isTerminal }, index) =>
     // On a terminal, order with `console.log` matters more than speed.
     options.coalesce !== undefined && context.host.seesEnd && !isTerminal
-      ? makeBuffer(index, options.bufferSize || COALESCED_BYTES, undefined, options.coalesce)
+      ? makeBuffer(
+          index,
+          options.bufferSize || (isFile ? COALESCED_FILE_BYTES : COALESCED_BYTES),
+          undefined,
+          options.coalesce
+        )
       : makeBuffer(index, options.bufferSize, options.flushEvery)
   )
   const held = outputs.flatMap((output) => output.held ?? [])

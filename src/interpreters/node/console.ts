@@ -8,6 +8,7 @@ import { isMainThread } from "node:worker_threads"
 import { type Batch, sendUpTo } from "../../delivery/Batch.js"
 import { Full } from "../../delivery/WriteBuffer.js"
 import { byteConsole, type Output } from "../../destinations/console/bytes.js"
+import { attempt } from "../../internal/attempt.js"
 import { type ConsolePort, MAX_PENDING, type Standard } from "../../ports/Console.js"
 import { hasCode, ignoreErrors } from "../../ports/Disk.js"
 import type { Cancel } from "../../ports/Host.js"
@@ -225,6 +226,7 @@ const open = (to: Standard, blocks: boolean, resume: () => void, mayRunSync: boo
   queue.listeners.add(resume)
   return {
     isTerminal: isTerminal(to),
+    isFile: attempt(() => fstatSync(descriptor(to)).isFile(), false),
     write,
     writeBytes: (bytes) => writeOwnBytes(to, bytes),
     held: {
