@@ -53,6 +53,19 @@ const nested = (say) => (i) => {
   return say("request completed", { req, res: { status: 200 + (i & 3), bytes: i & 0xffff }, user, ms: n / 10 })
 }
 
+const AGENT = "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/131.0.0.0 Safari/537.36"
+const browserHeaders = texts((i) => ({
+  host: "shop.example:8443",
+  "user-agent": i % 4 === 0 ? "curl/8.5.0" : AGENT,
+  accept: "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8",
+  referer: `https://shop.example${paths[i]}`,
+  authorization: tokens[i]
+}))
+
+/** Unlike those of `nested`, these texts have the colons, equals signs and long words that `secrets()` has to search. */
+const browser = (say) => (i) =>
+  say("request completed", { req: { url: paths[i & 1023], headers: browserHeaders[i & 1023] }, ms: i & 255 })
+
 class Order {
   constructor(id, placedAt, items) {
     Object.assign(this, { id, placedAt, items, paid: true })
@@ -79,6 +92,7 @@ export const workloads = {
   short: (say) => (i) => say(messages[i & 1023]),
   flat,
   nested,
+  browser,
   instance: (say) => (i) => say("saved", instances[i & 1023]),
   children: (_say, child) => {
     let say

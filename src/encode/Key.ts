@@ -14,8 +14,16 @@ export class Key {
   /** `key=`, likewise. */
   logfmt: PackedText | undefined = undefined
   isWritten = false
+  /** A recent value of this field, which the text rules leave alone. */
+  harmless: string | undefined = undefined
+  /** `"key":"harmless",`, once the JSON writer has made it. */
+  harmlessJson: PackedText | undefined = undefined
+  /** How many other values the text rules have left alone, modulo 256. */
+  others = 0
   /** Whether a flat layout has to look closer at a field of this name, once it has been asked. */
   isSpecial: boolean | undefined = undefined
+  /** `_key`, once a flat layout has had to rename it. */
+  underscored: Key | undefined = undefined
   /** No text rule changes it. */
   readonly keepsName: boolean
   private from: PathState | undefined = undefined

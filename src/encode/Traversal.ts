@@ -304,7 +304,7 @@ export class Traversal {
         } catch {
           value = UNREADABLE
         }
-        if (typeof value === "string") isOpen = writer.stringMember(key, hidden ?? redactor.rewrite(value, text))
+        if (typeof value === "string") isOpen = writer.stringMember(key, hidden ?? redactor.rewriteField(key, value))
         else if (typeof value === "number" && Math.abs(value) < numberFloor) isOpen = writer.numberMember(key, value)
         else {
           const mark = writer.mark()

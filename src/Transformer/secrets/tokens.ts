@@ -57,19 +57,20 @@ interface Group {
 const pairAt = (text: string, at: number): number =>
   ((text.charCodeAt(at) & 127) << 7) | (text.charCodeAt(at + 1) & 127)
 
-const indexFormats = (): Map<number, Group> => {
-  const index = new Map<number, Group>()
+const indexFormats = (): ReadonlyArray<Group | undefined> => {
+  // A slot for every pair, as each word of a URL is looked up, and a Map takes several times as long.
+  const index = new Array<Group | undefined>(1 << 14).fill(undefined)
   for (const [prefixes, rest] of prefixedFormats()) {
     for (const prefix of prefixes.split(" ")) {
-      const group = index.get(pairAt(prefix, 0)) ?? { sources: [] }
+      const group = index[pairAt(prefix, 0)] ?? { sources: [] }
       group.sources.push(prefix.replace(/[.$]/g, "\\$&") + rest)
-      index.set(pairAt(prefix, 0), group)
+      index[pairAt(prefix, 0)] = group
     }
   }
   return index
 }
 
-let groups: Map<number, Group> | undefined
+let groups: ReadonlyArray<Group | undefined> | undefined
 /** Words with separators between them, as in `sk-learn-pipeline-training`, have none of these. */
 const RANDOM = /[A-Za-z\d]{16}|[a-z][A-Z]|[A-Z]{2}[a-z]|\d[A-Za-z]|[A-Z]\d|\d{9}/
 /** Some prefixes, such as `EAA`, can start a hash too. */
@@ -84,7 +85,7 @@ export const findPrefixed: Finder = (text, found) => {
   for (let at = 0; at <= text.length - PREFIXED_LENGTH; at++) {
     const code = text.charCodeAt(at)
     if (code === 92 || code === 37) escapeEnd = at + LONGEST_ESCAPE
-    const group = !isInWord || at <= escapeEnd ? groups.get(pairAt(text, at)) : undefined
+    const group = !isInWord || at <= escapeEnd ? groups[pairAt(text, at)] : undefined
     isInWord = isAlphanumeric(code)
     if (group === undefined || !startsWord(text, at)) continue
     group.pattern ??= new RegExp(group.sources.join("|"), "y")

@@ -8,7 +8,6 @@ import { NO_TEXT, type PackedText, packText } from "./packedText.js"
 const TRUE = /* @__PURE__ */ packText("true,")
 const FALSE = /* @__PURE__ */ packText("false,")
 const NULL = /* @__PURE__ */ packText("null,")
-
 export class JsonWriter extends ByteWriter implements Writer {
   /** Gives what is written in the place of an error that stands under `key`. */
   replaceError: ((error: DataObject, key: string) => DataObject) | undefined = undefined
@@ -90,8 +89,16 @@ export class JsonWriter extends ByteWriter implements Writer {
   }
 
   stringMember(key: Key, text: string): true {
-    this.stringAfter(key.json ?? this.newKey(key), text)
+    if (key.harmless !== undefined && text === key.harmless) this.harmlessMember(key, text)
+    else this.stringAfter(key.json ?? this.newKey(key), text)
     return true
+  }
+
+  private harmlessMember(key: Key, text: string): void {
+    const mark = this.at
+    if (key.harmlessJson !== undefined) this.packed(key.harmlessJson)
+    else this.stringAfter(key.json ?? this.newKey(key), text)
+    key.harmlessJson ??= this.packSince(mark)
   }
 
   numberMember(key: Key, value: number): true {

@@ -23,8 +23,19 @@ const clashSuffix = (n: number): string => (n === 0 ? "" : clashSuffix(Math.floo
 /** How many suffixes the keys of one object have been given. */
 const clashes = new WeakMap<Set<string>, number>()
 
+/** A short text without a separator is searched and written in about the time that it takes to compare it. */
+const WORTH_KEEPING = /[:=]|.{24}/
+
+const keepHarmless = (key: Key, text: string): void => {
+  if (!WORTH_KEEPING.test(text)) return
+  // As a key it is a copy that compares quickly. The text may be a slice, which would keep all of a longer one in memory.
+  key.harmless = Object.keys({ [text]: true })[0]
+  key.harmlessJson = undefined
+}
+
 interface MergedRules {
   readonly find: Find | undefined
+  readonly mayVary: boolean
   readonly itemRules: ReadonlyArray<Rules>
   key(text: string): Key
 }
@@ -71,6 +82,20 @@ export class Redactor {
   rewrite(text: string, key?: string): string {
     const { find } = this
     return find === undefined ? text : text.length < LONG_TEXT ? this.edit(text, find, key) : this.editOnce(text, find)
+  }
+
+  /** As `rewrite`, for the value of a field. Fields such as `host` and `user-agent` repeat, and are not searched again. */
+  rewriteField(key: Key, text: string): string {
+    const { find } = this
+    if (find === undefined) return text
+    if (this.history !== undefined || text.length >= LONG_TEXT) return this.rewrite(text, key.text)
+    if (key.harmless !== undefined && text === key.harmless) return key.harmless
+    const edits = find(text, key.text)
+    if (edits !== undefined) return isMarker(text) ? text : applyEdits(text, edits)
+    // Ids never come again, so only one value in many is kept.
+    key.others = (key.others + 1) & 255
+    if (key.others === 0 && !this.rules.mayVary) keepHarmless(key, text)
+    return text
   }
 
   private editOnce(text: string, find: Find): string {

@@ -19,6 +19,7 @@ const NO_REDACTOR: Redacting = {
   hiddenValues: undefined,
   history: undefined,
   rewrite: (text) => text,
+  rewriteField: (_key, text) => text,
   rewriteQuoting: (text) => text,
   uniqueName: (key) => key,
   begin: nothing,
