@@ -1,4 +1,4 @@
-import { NO_ANNOTATIONS } from "../encode/annotations.js"
+import { arePlain, NO_ANNOTATIONS } from "../encode/annotations.js"
 import type { JsonWriter } from "../encode/json/JsonWriter.js"
 import { type PackedText, packText } from "../encode/json/packedText.js"
 import { Repeated, RepeatedAnnotations } from "../encode/json/Repeated.js"
@@ -6,7 +6,6 @@ import type { Layout } from "../encode/RecordEncoder.js"
 import { isTraceId } from "../encode/record.js"
 import { LARGEST_LIMITS } from "../encode/rules.js"
 import type { Traversal } from "../encode/Traversal.js"
-import { isLiteral } from "../encode/view.js"
 import { escapeJson } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import * as Level from "../Level.js"
@@ -142,7 +141,7 @@ class JsonLayout implements Layout {
     const mark = writer.at
     writer.packed(this.keys.annotations)
     const start = writer.at
-    if (isLiteral(annotations)) traversal.literal(annotations, -1, traversal.rules.path)
+    if (arePlain(annotations)) traversal.literal(annotations, -1, traversal.rules.path)
     else writer.data(traversal.copyAnnotations(annotations))
     if (this.chosen === undefined && writer.at - start <= "{},".length) writer.rewind(mark)
     this.annotations.learn(writer, annotations, mark)

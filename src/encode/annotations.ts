@@ -1,6 +1,6 @@
 import type { Annotations } from "../Record.js"
 import type { PackedText } from "./json/packedText.js"
-import { type Fields, isObject, isPlainObject, put, read, UNREADABLE, view } from "./view.js"
+import { type Fields, isLiteral, isObject, isPlainObject, put, UNREADABLE, view } from "./view.js"
 
 export const NO_ANNOTATIONS: Annotations = Object.freeze({})
 
@@ -39,15 +39,27 @@ export class Encodings extends Given {
   }
 }
 
+/** As `isLiteral`, which takes as long as writing them. Merged primitives are known to pass. */
+export const arePlain = (annotations: Annotations): annotations is Fields =>
+  Encodings.of(annotations) !== undefined || isLiteral(annotations)
+
 const NOT_ENCODED: ReadonlyArray<Encoding> = []
 
 const isPrimitive = (value: unknown): boolean => !isObject(value) && typeof value !== "function"
 
 /** Returns whether all the values were primitives. */
-const addFields = (merged: Fields, source: object): boolean => {
+const addFields = (merged: Fields, source: Fields): boolean => {
   let isConstant = true
-  for (const key of Object.keys(source)) {
-    const value = read(source, key)
+  // As in `Traversal`, V8 serves this loop and its read from the object's shape.
+  for (const key in source) {
+    // biome-ignore lint/suspicious/noPrototypeBuiltins: V8 removes this form of the test
+    if (!Object.prototype.hasOwnProperty.call(source, key)) continue
+    let value: unknown
+    try {
+      value = source[key]
+    } catch {
+      value = UNREADABLE
+    }
     put(merged, key, value)
     isConstant &&= isPrimitive(value)
   }
@@ -76,7 +88,8 @@ export const mergeAnnotations = (base: Annotations, added: unknown): Annotations
   const merged: Fields = {}
   // While it is empty, as adding a private field is quick only where the objects have one shape.
   new Encodings(merged)
-  const isBaseConstant = base === NO_ANNOTATIONS || addFields(merged, base)
+  // Any object can be indexed at run time.
+  const isBaseConstant = base === NO_ANNOTATIONS || addFields(merged, base as Fields)
   try {
     if (addTo(merged, added) && isBaseConstant) Encodings.set(merged, NOT_ENCODED)
   } catch {

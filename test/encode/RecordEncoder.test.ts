@@ -178,6 +178,23 @@ describe("the one pass equals a redacted copy that is then formatted", () => {
     }
   })
 
+  it("for values that repeat for long enough to be kept, and then change", () => {
+    const steps = Transformer.secrets().part.value
+    const stages = mergeSteps(steps)
+    const id = "4111111111111111110"
+    const values = ['a:é"', "a:token=x", `at:${id}`, `${id} and a few words`, "https://kim:x@host", "a:b"]
+    for (const formatter of [Formatter.json(), Formatter.flat()]) {
+      const encoder = new RecordEncoder(formatter.layout, mergeRules(steps), formatter.limits)
+      for (const value of values) {
+        // The same text is an id under one key, and a card under another.
+        const one = Record.make({ msg: "m", metadata: [{ traceId: value, note: value, in: { note: values[0] } }] })
+        const expected = Formatter.format(formatter, runStages(stages, one, "", formatter.limits))
+        const lines = Array.from({ length: 600 }, () => textUpTo(encoder.encode(one, buffer, 0, false)))
+        assert.deepEqual([...new Set(lines)], [expected])
+      }
+    }
+  })
+
   it("for a mask whose function changes its answer, in keys and in annotations", () => {
     let answer = ""
     const steps = Transformer.mask(/kim/, () => answer).part.value
@@ -216,6 +233,14 @@ describe("the one pass equals a redacted copy that is then formatted", () => {
       ),
       { numRuns: runs(1000) }
     )
+    const [{ encoder }] = layouts.filter(({ formatter }) => formatter.label === "Formatter.gcp")
+    const ids = [[], [{ id: "call" }], [], [{ id: undefined }]].map((metadata) => {
+      const end = encoder.encode({ ...Record.make({ msg: "m", metadata }), annotations: all[0] }, buffer, 0, false)
+      return textUpTo(end)
+        .match(/"id":"\w+"/g)
+        .join()
+    })
+    assert.deepEqual(ids, ['"id":"a7"', '"id":"call"', '"id":"a7"', '"id":"a7"'])
     // The bytes that they keep are out of sight.
     assert.deepEqual(all.map(Reflect.ownKeys), fields.map(Reflect.ownKeys))
     for (const annotations of all) assert.strictEqual(Object.getPrototypeOf(annotations), Object.prototype)

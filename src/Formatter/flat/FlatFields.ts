@@ -1,6 +1,6 @@
 /** Takes a record apart into one level of named fields, for the formats that lay it out so. */
 
-import { NO_ANNOTATIONS } from "../../encode/annotations.js"
+import { arePlain, NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { CopyWriter } from "../../encode/CopyWriter.js"
 import type { Key } from "../../encode/Key.js"
 import type { Data, DataObject, PrintedRecord } from "../../encode/record.js"
@@ -25,11 +25,14 @@ export interface Flat {
   readonly cause: Data | undefined
 }
 
+/** Of a field's name and value. Without `value`, whether any value would pass. */
+export type NameTest = (name: string, value?: Data) => boolean
+
 export interface FlatOptions {
   /** Whether a field of this name may need another name, or another place. Its answers are cached. */
   readonly isSpecial?: (name: string) => boolean
-  /** The special names that only an annotation may have. A call's field gets an underscore. */
-  readonly annotationsOnly?: ReadonlyArray<string> | undefined
+  /** Whether only an annotation may have this special name, with such a value. A call's field gets an underscore. */
+  readonly annotationsOnly?: NameTest | undefined
   /** Text after a message of null or undefined is the message, as in pino's `log.info(fields, "text")`. */
   readonly skipsEmptyMessage?: boolean
 }
@@ -48,6 +51,8 @@ export class FlatFields {
   msg: Data | undefined = undefined
   count = 0
   callCount = 0
+  /** False once a field of the call has taken the place of one. */
+  hasAllAnnotations = true
   readonly keys: Array<Key> = []
   private readonly values: Array<unknown> = []
   private readonly paths: Array<Path> = []
@@ -71,6 +76,7 @@ export class FlatFields {
     this.callCount = UNLIMITED
     this.err = this.rest = undefined
     this.hasSpecial = false
+    this.hasAllAnnotations = true
     let first = 0
     if (typeof msg === "string") this.msg = traversal.redactor.rewrite(msg)
     else first = this.addMessage(msg, metadata, hidden?.[0])
@@ -80,7 +86,7 @@ export class FlatFields {
       else if (!isLiteral(item) || !this.addLiteral(item)) this.addCopy(this.copyRoot(item) ?? null)
     }
     this.callCount = this.count
-    if (annotations !== NO_ANNOTATIONS && !(isLiteral(annotations) && this.addLiteral(annotations))) {
+    if (annotations !== NO_ANNOTATIONS && !(arePlain(annotations) && this.addLiteral(annotations))) {
       this.addFields(traversal.copyAnnotations(annotations))
     }
     this.cause = cause === undefined ? undefined : this.copyRoot(cause)
@@ -203,7 +209,7 @@ export class FlatFields {
     for (let i = from; i < to; i++) {
       const value = values[i]
       if (typeof value === "string")
-        writer.stringMember(keys[i], owners[i] === undefined ? value : redactor.rewrite(value, keys[i].text))
+        writer.stringMember(keys[i], owners[i] === undefined ? value : redactor.rewriteField(keys[i], value))
       else if (typeof value === "number" && Math.abs(value) < rules.numberFloor) writer.numberMember(keys[i], value)
       else if (typeof value === "boolean") {
         writer.key(keys[i])
@@ -238,23 +244,37 @@ export class FlatFields {
     const { count, keys } = this
     if (this.sources > 1) {
       if (count > MAX_COMPARED) return false
-      for (let i = 1; i < count; i++) for (let j = 0; j < i; j++) if (keys[i].text === keys[j].text) return false
+      for (let j = 0; j < this.callCount; j++) {
+        for (let i = j + 1; i < count; i++) if (keys[i].text === keys[j].text && !this.replaces(j, i)) return false
+      }
     }
     for (let i = 0; this.hasSpecial && i < count; i++) {
-      const value = keys[i].isSpecial ? this.printed(i) : undefined
-      if (value === undefined || !(clashes(keys[i].text, value) || this.nameAt(i) !== keys[i].text)) continue
+      const key = keys[i]
+      const value = key.isSpecial ? this.printed(i) : undefined
+      if (value === undefined || !(clashes(key.text, value) || this.isForAnnotations(i, value))) continue
       // An underscore is enough for most, such as a `user` that is text in ECS. Annotations are written from a cache.
-      const name = `_${keys[i].text}`
-      const isUsed = count > MAX_COMPARED || keys.some((key, j) => j < count && key.text === name)
-      if (i >= this.callCount || isUsed || clashes(name, value)) return false
-      keys[i] = this.traversal.rules.key(name)
+      if (i >= this.callCount || count > MAX_COMPARED) return false
+      key.underscored ??= this.traversal.rules.key(`_${key.text}`)
+      const { underscored } = key
+      if (clashes(underscored.text, value)) return false
+      for (let j = 0; j < count; j++) if (keys[j].text === underscored.text) return false
+      keys[i] = underscored
     }
     return true
   }
 
-  private nameAt(i: number): string {
-    const { text } = this.keys[i]
-    return i < this.callCount && this.options.annotationsOnly?.includes(text) ? `_${text}` : text
+  /** Drops the annotation at `i` for the call's field at `j`, unless that may be renamed or show as nothing. */
+  private replaces(j: number, i: number): boolean {
+    const value = this.values[j]
+    if (i < this.callCount || this.keys[j].isSpecial || (typeof value !== "string" && typeof value !== "number"))
+      return false
+    this.values[i] = this.owners[i] = undefined
+    this.hasAllAnnotations = false
+    return true
+  }
+
+  private isForAnnotations(i: number, value: Data): boolean {
+    return i < this.callCount && this.options.annotationsOnly?.(this.keys[i].text, value) === true
   }
 
   /** Any record, with all of its values copied. A cause is not `err` if a field of the call is the error. */
@@ -263,7 +283,7 @@ export class FlatFields {
       const fields: Array<Field> = []
       for (let i = from; i < to; i++) {
         const value = this.printed(i)
-        if (value !== undefined) fields.push([this.nameAt(i), value])
+        if (value !== undefined) fields.push([(this.isForAnnotations(i, value) ? "_" : "") + this.keys[i].text, value])
       }
       return fields
     }

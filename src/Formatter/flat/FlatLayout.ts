@@ -8,7 +8,7 @@ import type { Traversal } from "../../encode/Traversal.js"
 import { OVERFLOW, WIDE } from "../../encode/Writer.js"
 import type { LogRecord } from "../../Record.js"
 import { type Field, isErrorData, uniqueNames } from "../data.js"
-import { FlatFields } from "./FlatFields.js"
+import { FlatFields, type NameTest } from "./FlatFields.js"
 import {
   CAUSE,
   ERROR,
@@ -38,8 +38,8 @@ export interface FlatFormat {
   readonly isReserved: (name: string, value?: Data) => boolean
   /** A field of one of these names that holds an error is the line's error, unless the call has another. */
   readonly errorFields?: ReadonlyArray<string>
-  /** The names that only an annotation may have. */
-  readonly annotationsOnly?: ReadonlyArray<string> | undefined
+  /** Whether only an annotation may have this name. */
+  readonly annotationsOnly?: NameTest | undefined
   /** Whether a call without text gets the message of its error, or else an empty one. */
   readonly needsMessage?: boolean
   /** Shows an error that stays a field of this name. */
@@ -64,8 +64,9 @@ class FlatLayout implements Layout {
     this.plans = new Plans(format.head, format.tail)
     this.slots = new Map([...format.head, ...format.tail].map((slot) => [slot[0], slot]))
     const { annotationsOnly, errorFields = [] } = format
-    const special = new Set([...this.slots.keys(), ...errorFields, ...(annotationsOnly ?? [])])
-    const isSpecial = (name: string): boolean => special.has(name) || format.isReserved(name)
+    const special = new Set([...this.slots.keys(), ...errorFields])
+    const isSpecial = (name: string): boolean =>
+      special.has(name) || format.isReserved(name) || Boolean(annotationsOnly?.(name))
     this.fields = new FlatFields(traversal, { isSpecial, annotationsOnly, skipsEmptyMessage: true })
   }
 
@@ -150,10 +151,10 @@ class FlatLayout implements Layout {
 
   private writeAnnotations({ annotations }: LogRecord): void {
     const { fields, writer } = this
-    if (this.annotations.write(writer, annotations)) return
+    if (fields.hasAllAnnotations && this.annotations.write(writer, annotations)) return
     const mark = writer.at
     fields.write(fields.callCount, fields.count)
-    this.annotations.learn(writer, annotations, mark)
+    if (fields.hasAllAnnotations) this.annotations.learn(writer, annotations, mark)
   }
 
   private writeSteps({ constant, steps }: Steps, record: LogRecord): void {

@@ -1,8 +1,9 @@
 import type { Data } from "../../encode/record.js"
 import { isoTime } from "../../internal/isoTime.js"
 import * as Options from "../../internal/options.js"
-import { asText, isDataObject } from "../data.js"
+import { asText, isDataObject, present } from "../data.js"
 import { type Formatter, fromLayout, LIMIT_KEYS, type LimitOptions } from "../model.js"
+import type { NameTest } from "./FlatFields.js"
 import { errorAs, isInside, levelNames, platformLayout } from "./platformLayout.js"
 
 /** Datadog's preprocessing of JSON logs takes the date, the status, the message or the trace from these too. */
@@ -20,16 +21,25 @@ const ALIASES = [
   "msg",
   "log",
   "dd.trace_id",
-  "dd.span_id"
+  "dd.span_id",
+  "contextMap.dd.trace_id",
+  "contextMap.dd.span_id"
 ]
 
-/** An object such as `dd` keeps its name unless it holds an alias. */
-const isAlias = (name: string, value?: Data): boolean =>
-  ALIASES.some(
-    (alias) =>
-      alias === name ||
-      (isInside(alias, name) && (value === undefined || (isDataObject(value) && alias.slice(name.length + 1) in value)))
-  )
+/** It takes the host, the service or the source from these. */
+const ORIGINS = ["host", "hostname", "syslog.hostname", "service", "syslog.appname", "dd.service", "ddsource"]
+
+/** Whether the field is the attribute, or an object such as `dd` that holds it. Without `value`, whether it may be. */
+const holds = (attribute: string, name: string, value?: Data): boolean => {
+  if (!isInside(attribute, name)) return attribute === name
+  if (!isDataObject(value)) return value === undefined
+  return present(value).some(([key, item]) => holds(attribute.slice(name.length + 1), key, item))
+}
+
+const anyOf =
+  (attributes: ReadonlyArray<string>): NameTest =>
+  (name, value) =>
+    attributes.some((attribute) => holds(attribute, name, value))
 
 /** `kind` is the error's name, or its class if the name is only "Error". */
 const showError = /* @__PURE__ */ errorAs(({ message, name, stack }, className) => {
@@ -61,8 +71,8 @@ export const datadog = <S extends string = string>(options: Options.Sized<LimitO
       ["span_id", "spanId"]
     ],
     expandsDots: true,
-    isAlias,
-    annotationsOnly: ["host", "hostname", "syslog.hostname", "service", "syslog.appname", "dd.service", "ddsource"]
+    isAlias: anyOf(ALIASES),
+    annotationsOnly: anyOf(ORIGINS)
   })
   // The Agent truncates a longer line, which is then no JSON.
   return fromLayout("Formatter.datadog", options, layout, 900_000)

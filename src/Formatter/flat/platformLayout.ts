@@ -5,6 +5,7 @@ import type { Data, DataObject } from "../../encode/record.js"
 import { origins } from "../../encode/redaction/History.js"
 import { all, type Level } from "../../Level.js"
 import { present, uniqueNames } from "../data.js"
+import type { NameTest } from "./FlatFields.js"
 import { flatLayout } from "./FlatLayout.js"
 import type { Shown, Slot } from "./plans.js"
 
@@ -14,10 +15,10 @@ export interface PlatformFormat {
   readonly tail: ReadonlyArray<Slot>
   /** Whether the platform reads `a.b` as the field `b` of an object `a`. */
   readonly expandsDots: boolean
-  /** Whether the platform would read this field in place of a key. Without `value`, whether it would with any. */
-  readonly isAlias?: (name: string, value?: Data) => boolean
-  /** The names that say where a log comes from. Only an annotation may have one. */
-  readonly annotationsOnly?: ReadonlyArray<string>
+  /** Whether the platform would read this field in place of a key, or refuse it. */
+  readonly isAlias?: NameTest
+  /** Whether the field says where a log comes from, which only an annotation may. */
+  readonly annotationsOnly?: NameTest
 }
 
 /** The parts of a record that no platform has a name for. */
@@ -33,6 +34,10 @@ export const ENTRY_SIZE = 240 * 1024
 /** Whether `name` is a field of `parent` once its dots are expanded. */
 export const isInside = (name: string, parent: string): boolean =>
   name[parent.length] === "." && name.startsWith(parent)
+
+/** `a`, `a.b` and `a.b.c` for `a.b.c`. */
+const withParents = (key: string): ReadonlyArray<string> =>
+  key.split(".").map((_, i, parts) => parts.slice(0, i + 1).join("."))
 
 /** Calls `name` once for each level, when the formatter is built. A level that is none has no name. */
 export const levelNames = (name: (level: Level) => string | number): ((level: Level) => Data | undefined) => {
@@ -58,14 +63,14 @@ export const platformLayout = ({
   tail
 }: PlatformFormat): CompileLayout => {
   const keys = [...head, ...tail, ...OTHER_PARTS].map(([key]) => key)
+  const reserved = new Set(expandsDots ? keys.flatMap(withParents) : keys)
   // A renamed field starts with an underscore. If all names inside such a key were reserved, none might be free.
-  const overlaps = (name: string, key: string): boolean =>
-    isInside(key, name) || (key[0] !== "_" && isInside(name, key))
+  const isInsideKey = (name: string): boolean =>
+    expandsDots && name.includes(".") && keys.some((key) => key[0] !== "_" && isInside(name, key))
   return flatLayout({
     head,
     tail: [...tail, ...OTHER_PARTS],
-    isReserved: (name, value) =>
-      keys.some((key) => key === name || (expandsDots && overlaps(name, key))) || Boolean(isAlias?.(name, value)),
+    isReserved: (name, value) => reserved.has(name) || Boolean(isAlias?.(name, value)) || isInsideKey(name),
     annotationsOnly,
     errorFields: ["err", "error"],
     needsMessage: true
