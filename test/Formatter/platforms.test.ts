@@ -167,8 +167,8 @@ it("gcp names a trace within its project", () => {
 })
 
 it("datadog renames an object only if it holds a name that Datadog would read", () => {
-  const got = read(datadog(), { metadata: [{ dd: { trace_id: "1" }, syslog: { appname: "shop" } }] })
-  assert.deepInclude(got, { _dd: { trace_id: "1" }, syslog: { appname: "shop" } })
+  const got = read(datadog(), { metadata: [{ dd: { trace_id: "1" }, syslog: { facility: 16 } }] })
+  assert.deepInclude(got, { _dd: { trace_id: "1" }, syslog: { facility: 16 } })
 })
 
 it("an error keeps its name, its class, and fields that are named like the platform's", () => {

@@ -15,6 +15,12 @@ const releases = readdirSync(here, { withFileTypes: true }).filter((entry) => en
 
 const FLAT_FORMATS = ["flat", "ecs", "gcp", "datadog"]
 
+/** Output that was wrong, by release and format: what the release wrote, and what is written in its place. */
+const CORRECTED = {
+  // Elasticsearch rejects a document that has a field `_id`.
+  "8f07b2a ecs": ['"_id":', '"_id_2":']
+}
+
 /** One character for each byte, so that the comparison is exact and a failure shows a diff. */
 const bytesOf = (path) => readFileSync(path, "latin1")
 
@@ -45,20 +51,23 @@ for (const { name: release } of releases) {
 
   for (const [name, format] of Object.entries(formats)) {
     describe(`${release}: the format ${name}`, () => {
+      const [wrong, right] = CORRECTED[`${release} ${name}`] ?? []
+      const differs = format.mayChange || wrong !== undefined
       if (!format.mayChange) {
         it("Formatter.format gives the same bytes", () => {
           const { formatter, transformer, hasHeader } = format
           const texts = records
             .map((record) => (transformer ? Transformer.apply(transformer, record) : record))
             .map((record) => Buffer.from(Formatter.format(formatter, record)).toString("latin1"))
-          assert.deepEqual(texts, textsOf(written(`formats/${name}.length-prefix`)).slice(hasHeader ? 1 : 0))
+          const stored = textsOf(written(`formats/${name}.length-prefix`)).slice(hasHeader ? 1 : 0)
+          assert.deepEqual(texts, differs ? stored.map((text) => text.replace(wrong, right)) : stored)
         })
       }
 
       for (const framing of framingsOf(format)) {
         const stored = written(`formats/${name}.${framing}`)
 
-        if (!format.mayChange) {
+        if (!differs) {
           it(`${framing}: a new file gets the same bytes`, async () => {
             const path = join(tempFolder(), "app.log")
             await write(path, { ...format, framing }, records)
@@ -73,7 +82,7 @@ for (const { name: release } of releases) {
           const [before, after] = [bytesOf(stored), bytesOf(path)]
           assert.equal(after.slice(0, before.length), before)
           const added = after.slice(before.length)
-          if (format.mayChange) assert.isNotEmpty(added)
+          if (differs) assert.isNotEmpty(added)
           else assert.equal(added, format.hasHeader ? withoutFirstRow(before, framing) : before)
         })
 

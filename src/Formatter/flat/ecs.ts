@@ -7,17 +7,28 @@ import { errorAs, levelNames, platformLayout } from "./platformLayout.js"
 
 const ECS_VERSION = "8.10.0"
 
+const words = (text: string): ReadonlySet<string> => new Set(text.split(/\s+/))
+
 /** The field sets that ECS has at the top of a document. */
-const OBJECTS = /* @__PURE__ */ `agent client cloud container data_stream destination device dll dns email event faas
-  file group host http labels network observer orchestrator organization package process registry related rule server
-  service source threat tls transaction url user user_agent vulnerability`.split(/\s+/)
+const OBJECTS = /* @__PURE__ */ words(`agent client cloud container data_stream destination device dll dns email event
+  faas file group host http labels network observer orchestrator organization package process registry related rule
+  server service source threat tls transaction url user user_agent vulnerability`)
+
+/** Elasticsearch's own fields, which no document may have. */
+const METADATA = /* @__PURE__ */ words(`_id _index _routing _source _version _seq_no _primary_term _field_names _ignored
+  _nested_path`)
+
+/** By default, Elasticsearch rejects a document with 20 objects inside one another. */
+const MAX_DEPTH = 19
 
 /** Elasticsearch rejects a document with a scalar where its mapping has an object, and the other way round. */
 const breaksMapping = (name: string, value?: Data): boolean => {
-  if (name !== "tags" && !OBJECTS.includes(name)) return false
-  if (value === undefined) return true
-  return (Array.isArray(value) ? value : [value]).some(
-    (item: Data) => item !== null && isDataObject(item) === (name === "tags")
+  if (name !== "tags" && !OBJECTS.has(name)) return METADATA.has(name)
+  if (Array.isArray(value)) return value.some((item: Data) => breaksMapping(name, item))
+  if (!isDataObject(value)) return value === undefined || (value !== null && name !== "tags")
+  // Each label is a keyword, as a tag is.
+  return (
+    name === "tags" || (name === "labels" && Object.values(value).some((item) => breaksMapping("tags", item ?? null)))
   )
 }
 
@@ -56,5 +67,5 @@ export const ecs = <S extends string = string>(options: Options.Sized<LimitOptio
     expandsDots: true,
     isAlias: breaksMapping
   })
-  return fromLayout("Formatter.ecs", options, layout)
+  return fromLayout("Formatter.ecs", { ...options, maxDepth: options.maxDepth ?? MAX_DEPTH }, layout)
 }

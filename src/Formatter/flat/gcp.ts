@@ -21,7 +21,7 @@ const SEVERITIES: { readonly [L in Level]: string } = {
 }
 
 /** Google's agents take an entry's time or severity from these too. */
-const ALIASES = ["timestamp", "timestampSeconds", "timestampNanos", "logging.googleapis.com/severity"]
+const ALIASES = ["timestamp", "timestampSeconds", "timestampNanos", "timeNanos", "logging.googleapis.com/severity"]
 
 /**
  * Structured logs for Google Cloud Logging and Error Reporting, as Cloud Run and GKE read them from stdout.
