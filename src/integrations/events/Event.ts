@@ -2,6 +2,7 @@
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
+import { at } from "../../encode/fields.js"
 import type { Handle } from "../../Handle.js"
 import { escapeText } from "../../internal/escape.js"
 import { checkLevel } from "../../internal/levels.js"
@@ -11,7 +12,7 @@ import type { LogRecord } from "../../Record.js"
 import * as Schemas from "../../seam/schema.js"
 import type { Replacement } from "../../Transformer/replacement.js"
 import { readingSchema } from "./hiding.js"
-import { fieldsIn, keysOf, recordOf } from "./keys.js"
+import { fieldsIn, keysOf } from "./keys.js"
 import type { AsPrivate, Decoded, Event, Values } from "./model.js"
 import { DEFAULT_PRIVACY, markPrivate, privatePaths } from "./privacy.js"
 import { inFiber, onHandle } from "./write.js"
@@ -147,10 +148,7 @@ export const decode = <const Events extends ReadonlyArray<Event>, E, R>(
 ): Stream.Stream<Decoded<Events[number]>, E | DecodeError, R> => {
   const readers = new Map<unknown, (record: LogRecord) => Effect.Effect<Decoded<Events[number]>, DecodeError>>()
   for (const [name, event] of checkEvents<Events[number]>("Event.decode", events)) readers.set(name, readerOf(event))
-  const reads = Stream.map(entries, (entry) => {
-    const record = recordOf(entry)
-    return record && readers.get(record.msg)?.(record)
-  })
+  const reads = Stream.map(entries, (entry) => (at(entry, "unparsed") ? undefined : readers.get(entry.msg)?.(entry)))
   return Stream.mapEffect(
     Stream.filter(reads, (read) => read !== undefined),
     (read) => read

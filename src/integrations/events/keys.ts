@@ -3,7 +3,6 @@
  * using. But where a record lacks a part, such as a logger's name, the reader takes a field with that key for the part.
  */
 import { at, type Fields, isObject, put } from "../../encode/fields.js"
-import { attempt } from "../../internal/attempt.js"
 import type { LogRecord } from "../../Record.js"
 import { loggedForm } from "../../seam/schema.js"
 import { type Ast, shapeOf } from "../../seam/schemaAst.js"
@@ -74,20 +73,6 @@ export const renamer = (keys: ReadonlyArray<Key>): ((fields: Fields) => Fields) 
     }
     return fields
   }
-}
-
-/** How a line of `Formatter.flat` starts, and the keys that it never gives to a field. */
-const FLAT_START = /^\{"timestamp":"[^"]*","level":"\w+","message":/
-const FLAT_KEYS = /^(?:timestamp|level|message|logger|error|trace_id|span_id|metadata|cause|spans)$/
-
-/** Undefined for a line that is no record. Without `formats: "auto"`, the reader leaves a flat line unparsed. */
-export const recordOf = (entry: LogRecord): LogRecord | undefined => {
-  if (at(entry, "unparsed") === undefined) return entry
-  const text = String(entry.msg)
-  const line: Fields | undefined = FLAT_START.test(text) ? attempt(() => JSON.parse(text)) : undefined
-  if (line === undefined) return undefined
-  const fields = Object.fromEntries(Object.entries(line).filter(([name]) => !FLAT_KEYS.test(name)))
-  return { ...entry, msg: line.message, metadata: [fields], timestamp: Date.parse(String(line.timestamp)) }
 }
 
 /** Undoes two things that the reader does: a large integer becomes a bigint, and an object with a stack an Error. */
