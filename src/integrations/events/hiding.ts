@@ -16,7 +16,7 @@ interface Place {
 /** Puts what `hide` gives in the place of each private node. */
 const replacePrivate = (
   root: Ast,
-  keepsFilters: boolean,
+  use: "encoding" | "decoding",
   hide: (ast: Ast, privacy: Privacy, place: Place) => Ast
 ): Ast => {
   const lazyResults = [0, 1, 2, 3].map(() => new WeakMap<Ast, Ast>())
@@ -47,9 +47,14 @@ const replacePrivate = (
     if (!hasPrivate(ast)) return ast
     const privacy = privacyOf(ast)
     if (privacy !== undefined) return hide(ast, privacy, place)
-    const { kind, map } = shapeOf(ast)
+    const { kind, map, parts } = shapeOf(ast)
     if (kind === "transformation") return visitTransformation(ast, place)
     if (kind === "opaque") return place.isLast ? hide(ast, DEFAULT_PRIVACY, place) : ast
+    if (kind === "union" && use === "encoding") {
+      // A value that fits several members is encoded by one that hides something.
+      const members = parts().toSorted((a, b) => Number(hasPrivate(b.ast)) - Number(hasPrivate(a.ast)))
+      return map((_, index) => visit(members[index].ast, place), place.keepsFilters)
+    }
     if (kind === "lazy") return map((part) => visitOnce(part.ast, place), place.keepsFilters)
     return map(
       ({ ast: part, label }) => visit(part, label === undefined ? place : { ...place, path: [...place.path, label] }),
@@ -57,12 +62,14 @@ const replacePrivate = (
     )
   }
 
-  return visitOnce(root, { path: [], isLast: true, keepsFilters })
+  return visitOnce(root, { path: [], isLast: true, keepsFilters: use === "encoding" })
 }
 
 /** The schema of what was logged. Its private values are marked, for the catalogue. */
 export const readingSchema = (root: Ast): Ast =>
-  replacePrivate(root, false, (ast, privacy, { isLast }) => markPrivate(isLast ? anyText(ast) : anyValue(ast), privacy))
+  replacePrivate(root, "decoding", (ast, privacy, { isLast }) =>
+    markPrivate(isLast ? anyText(ast) : anyValue(ast), privacy)
+  )
 
 /** What one call of an encoder has met. */
 interface Run {
@@ -101,7 +108,7 @@ export const hidingEncoder = (root: Ast): Encoder => {
     }
     return encodedAs(ast, (value) => isReplaced(value) || isValid(value), encode)
   }
-  const encode = encoderOf(replacePrivate(root, true, hide))
+  const encode = encoderOf(replacePrivate(root, "encoding", hide))
   return (value, onReplacementFailure) => {
     // A getter or a replacement may log the same event.
     const outer = run

@@ -38,12 +38,13 @@ export const markPrivate = (root: Ast, privacy: Privacy): Ast => {
 /** Defined if the value is private as a whole. A record with private keys is, as replaced keys would collide. */
 export const privacyOf = (ast: Ast): Privacy | undefined => {
   const { fixed = [], kind, parts } = shapeOf(ast)
-  const sides = kind === "transformation" || kind === "refinement" ? parts() : []
-  return (
-    markOf(ast) ??
-    sides.reduce<Privacy | undefined>((found, side) => found ?? privacyOf(side.ast), undefined) ??
-    (isRedactedSchema(ast) || fixed.some(hasPrivate) ? DEFAULT_PRIVACY : undefined)
-  )
+  const own = markOf(ast) ?? (isRedactedSchema(ast) || fixed.some(hasPrivate) ? DEFAULT_PRIVACY : undefined)
+  if (own !== undefined || (kind !== "transformation" && kind !== "refinement")) return own
+  const [from, to = from] = parts().map((part) => part.ast)
+  const ofDecoded = privacyOf(to)
+  // Such as an Option of a private value that is encoded as an optional key: it stays an Option.
+  if (to === from || (ofDecoded === undefined && shapeOf(to).kind === "container" && hasPrivate(to))) return ofDecoded
+  return privacyOf(from) ?? ofDecoded
 }
 
 /** Whether any part is private. A schema that is too large to search is taken to have such a part. */

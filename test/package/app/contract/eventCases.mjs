@@ -69,6 +69,13 @@ export const privateCases = ({ pii }) => {
       ],
       [".*.to"]
     ],
+    "a union whose public member also fits": [union([S.String, Email]), SECRET, HIDDEN, [""]],
+    "an Option of a key": [
+      S.Array(S.Struct({ a: isEffect4 ? S.OptionFromOptionalKey(Email) : S.optionalWith(Email, { as: "Option" }) })),
+      [{ a: Option.none() }, { a: Option.some(SECRET) }],
+      [{ a: Option.none() }, { a: Option.some(HIDDEN) }],
+      [".*.a"]
+    ],
     "a nullable": [S.Array(S.NullOr(Email)), [null, SECRET], [null, HIDDEN], [".*"]],
     "an optional field": [
       S.Array(S.Struct({ a: S.optional(Email) })),

@@ -50,6 +50,14 @@ describe("typed events", () => {
         else assert.deepEqual(fields[key], value)
       }
     })
+
+    it(`keep fields that are named like keys of the ${format} format`, async () => {
+      const values = { level: "gold", time: "2026-01-02", msg: "a", message: "b", error: "c", name: "d", cause: "e" }
+      for (const field of [Schema.String, Schema.optional(Schema.String)]) {
+        const event = Event.make("e", Object.fromEntries(Object.keys(values).map((key) => [key, field])))
+        assert.deepEqual((await roundTrip(event, values, Formatter[format]())).fields, values)
+      }
+    })
   }
 
   it("get one pseudonym for a value at any depth", async () => {
