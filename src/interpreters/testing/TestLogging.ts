@@ -2,7 +2,7 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
-import { afterTimeout, portableHost } from "../../delivery/portable.js"
+import { afterTimeout } from "../../delivery/portable.js"
 import type { LogError } from "../../Errors.js"
 import type { Handle } from "../../Handle.js"
 import * as Options from "../../internal/options.js"
@@ -13,7 +13,7 @@ import { Logging, startLogging } from "../../runtime/entry/layer.js"
 import { makeHandle } from "../../runtime/entry/makeHandle.js"
 import { type Open, openRuntime, type WithLayer } from "../../runtime/entry/open.js"
 import { checkLoggers } from "../../runtime/lifecycle/assemble.js"
-import { currentFork, currentTime, makeService, type Service, scopedLayer } from "../../seam/effects.js"
+import { currentFork, currentTime, defaultFork, makeService, type Service, scopedLayer } from "../../seam/effects.js"
 import type { Expected } from "./assertions.js"
 import { type LayerOptions, MemoryHost } from "./MemoryHost.js"
 import { inspect, type Output } from "./Output.js"
@@ -91,8 +91,9 @@ export const open: Open<LayerOptions, TestHandle> = (
   const list = checkLoggers("TestLogging.open", loggers)
   const { layer, ...rest } = options
   checkOptions("TestLogging.open", rest)
-  const { fork, time } = portableHost()
-  const memory = new MemoryHost(rest, time, fork, afterTimeout)
+  // Every test runner's fake timers replace `Date`, and not all of them a monotonic clock.
+  const now = (): number => Date.now()
+  const memory = new MemoryHost(rest, { now, monotonic: now }, defaultFork, afterTimeout)
   const runtime = openRuntime(list, memory.host, layer)
   return { ...makeHandle(runtime), ...inspect(memory, runtime) }
 }

@@ -1,10 +1,12 @@
 /** Matches records against what a test expects, and says how the nearest ones differ. It needs no test runner. */
-import { at, isLiteral, isObject } from "../../encode/view.js"
+
+import { isDictionary } from "../../encode/dictionary.js"
+import { at, isObject } from "../../encode/view.js"
 import { json } from "../../Formatter/json.js"
 import { checkLevel } from "../../internal/levels.js"
 import * as Options from "../../internal/options.js"
 import type { Level } from "../../Level.js"
-import { type Annotations, type LogRecord, make as makeRecord } from "../../Record.js"
+import { type LogRecord, make as makeRecord } from "../../Record.js"
 
 /** What a record has to have. An omitted part matches any record. */
 export interface Expected {
@@ -12,10 +14,10 @@ export interface Expected {
   /** The whole message, or a pattern that is found in it. */
   readonly msg?: string | RegExp | undefined
   /**
-   * Some of the fields and annotations, after redaction. A nested object is a subset too, an array has to have the
+   * Some of the fields and annotations, as they are printed, after redaction. A nested object is a subset too, an array has to have the
    * same items, and a RegExp matches text.
    */
-  readonly fields?: Annotations | undefined
+  readonly fields?: object | undefined
 }
 
 const SHOWN_RECORDS = 3
@@ -34,15 +36,20 @@ const show = (value: unknown): string => {
   return text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text
 }
 
-const memberOf = (source: unknown, key: string): unknown => (source instanceof Map ? source.get(key) : at(source, key))
+/** What a value shows, as plain data. */
+const printed = (value: unknown): unknown => JSON.parse(print(value))
 
+const memberOf = (source: unknown, key: string): unknown =>
+  isObject(source) && Object.hasOwn(source, key) ? source[key] : undefined
+
+/** `actual` is printed. */
 const isSame = (expected: unknown, actual: unknown): boolean => {
+  if (expected === undefined || actual === undefined) return expected === actual
   if (expected instanceof RegExp && typeof actual === "string") return Options.regExp("", expected).test(actual)
   // The stacks of two errors are never the same.
   if (expected instanceof Error)
     return expected.name === at(actual, "name") && expected.message === at(actual, "message")
-  if (Object.is(expected, actual)) return true
-  return (isObject(expected) || isObject(actual)) && actual !== undefined && print(expected) === print(actual)
+  return JSON.stringify(printed(expected)) === JSON.stringify(actual)
 }
 
 /** `ancestors` are the expected objects around this one. */
@@ -54,7 +61,7 @@ const compare = (
 ): Array<string> => {
   if (ancestors.includes(expected)) return []
   const isList = Array.isArray(expected) && Array.isArray(actual) && expected.length === actual.length
-  if (isList || (isLiteral(expected) && isObject(actual))) {
+  if (isList || (isDictionary(expected) && isObject(actual))) {
     return Object.entries(expected).flatMap(([key, value]) =>
       compare(isList ? `${path}[${key}]` : `${path}.${key}`, value, memberOf(actual, key), [...ancestors, expected])
     )
@@ -64,7 +71,8 @@ const compare = (
 }
 
 /** A field may be in any of them. */
-const holdersOf = ({ annotations, metadata, msg }: LogRecord): ReadonlyArray<unknown> => [...metadata, msg, annotations]
+const holdersOf = ({ annotations, cause, metadata, msg }: LogRecord): ReadonlyArray<unknown> =>
+  [...metadata, msg, annotations, { cause }].filter(isObject).map(printed)
 
 const textOf = (msg: unknown): string => {
   const text = msg instanceof Error ? msg.message : msg
@@ -82,10 +90,10 @@ const compareRecord = (record: LogRecord, { fields = {}, level, msg }: Expected)
   const ofLevel = level === undefined ? [] : compare("level", level, record.level, [])
   const text = textOf(record.msg)
   const ofMessage = msg === undefined ? [] : compare("msg", msg, text, [])
-  const ofFields = Object.entries(fields).flatMap(([key, expected]) => {
-    const found = holdersOf(record)
-      .map((holder) => memberOf(holder, key))
-      .filter((value) => value !== undefined)
+  const wanted = Object.entries(fields)
+  const holders = wanted.length === 0 ? [] : holdersOf(record)
+  const ofFields = wanted.flatMap(([key, expected]) => {
+    const found = holders.map((holder) => memberOf(holder, key)).filter((value) => value !== undefined)
     const results = (found.length === 0 ? [undefined] : found).map((actual) => compare(key, expected, actual, []))
     return results.reduce((best, next) => (next.length < best.length ? next : best))
   })
@@ -99,7 +107,7 @@ const check = (owner: string, expected: Expected): Expected => {
   const { fields, level, msg } = Options.known(owner, expected, ["level", "msg", "fields"])
   if (msg !== undefined && typeof msg !== "string" && !(msg instanceof RegExp))
     Options.reject(`${owner} msg`, msg, "a string or a RegExp")
-  if (fields !== undefined && !isLiteral(fields)) Options.reject(`${owner} fields`, fields, "a plain object")
+  if (fields !== undefined && !isDictionary(fields)) Options.reject(`${owner} fields`, fields, "a plain object")
   return { level: Options.optional(level, (given) => checkLevel(`${owner} level`, given)), msg, fields }
 }
 
@@ -121,17 +129,13 @@ const listed = (comparisons: ReadonlyArray<Comparison>): string => {
   return [...shown].join("\n")
 }
 
-const fail = (message: string): never => {
-  throw Object.assign(new Error(message), { name: "AssertionError" })
-}
-
 /** @internal */
 export const assertLogged = (records: ReadonlyArray<LogRecord>, given: Expected): void => {
   const expected = check("assertLogged", given)
   const all = records.map((record) => compareRecord(record, expected)).sort((a, b) => a.distance - b.distance)
   if (all[0]?.differences.length === 0) return
   const found = all.length === 0 ? "Nothing was logged." : `The nearest records:\n${listed(all)}`
-  fail(`No record matches ${describe(expected)}. ${found}`)
+  throw new Error(`No record matches ${describe(expected)}. ${found}`)
 }
 
 /** @internal */
@@ -139,5 +143,6 @@ export const assertNotLogged = (records: ReadonlyArray<LogRecord>, given: Expect
   const expected = check("assertNotLogged", given)
   const all = records.map((record) => compareRecord(record, expected))
   const matching = all.filter(({ differences }) => differences.length === 0)
-  if (matching.length > 0) fail(`No record should match ${describe(expected)}, but these do:\n${listed(matching)}`)
+  if (matching.length > 0)
+    throw new Error(`No record should match ${describe(expected)}, but these do:\n${listed(matching)}`)
 }

@@ -2,6 +2,7 @@ import { assert, it } from "@effect/vitest"
 import { Cause, Effect } from "effect"
 import { InvalidOption, Log, Logger, Stream, Transformer } from "logwright"
 import { TestLogging } from "logwright/testing"
+import { onTestFinished, vi } from "vitest"
 import { bare, loggerOf, under } from "../../support/harness.js"
 
 const logged = () => {
@@ -38,6 +39,27 @@ it("a level, a message and a subset of the fields and annotations match, after r
   }
 })
 
+it("fields are compared as they are printed", () => {
+  const log = TestLogging.open(Logger.make())
+  const user = { hidden: 1, toJSON: () => ({ shown: 2 }) }
+  log.info("request", { headers: new Headers({ accept: "text/html" }), query: new URLSearchParams("page=2"), user })
+  const query = Object.assign(Object.create(null), { page: "2" })
+  log.assertLogged({ fields: { headers: { accept: "text/html" }, query, user: { shown: 2 } } })
+  assert.throws(
+    () => log.assertLogged({ fields: { user: { hidden: 1 } } }),
+    /user.hidden: expected 1, but it is missing/
+  )
+})
+
+it("open follows fake timers", () => {
+  vi.useFakeTimers()
+  onTestFinished(() => void vi.useRealTimers())
+  const log = TestLogging.open(Logger.make())
+  log.setLevel("Error", undefined, { for: "1 second" })
+  log.wide("work", () => vi.advanceTimersByTime(2000))
+  assert.equal(log.records()[0].metadata[0].durationMs, 2000)
+})
+
 it("a failure shows the nearest record first, and how it differs", () => {
   const expected = { level: "Error", msg: "card declined", fields: { order: { id: 8 }, user: "kim" } }
   const lines = [
@@ -60,7 +82,7 @@ it.effect("the Layer's assertions see every stream, and die with the same error"
     yield* Log.named("db").info("query", { rows: 2 })
     yield* TestLogging.assertLogged({ fields: { rows: 2 } })
     const { cause } = yield* Effect.exit(TestLogging.assertNotLogged({ msg: "query" }))
-    assert.match(Cause.pretty(cause), /AssertionError: No record should match { msg: "query" }/)
+    assert.match(Cause.pretty(cause), /Error: No record should match { msg: "query" }/)
   })
 )
 
