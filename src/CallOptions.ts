@@ -4,7 +4,7 @@ import type * as Level from "./Level.js"
 import type { Annotations } from "./Record.js"
 import type { DurationInput } from "./seam/data.js"
 
-/** Tail sampling. Work that fails or logs a warning is always kept. */
+/** Tail sampling. Work that fails, is interrupted or logs a warning is always kept. */
 export interface Keep {
   /** The share of the other work that is kept, from 0 to 1. It is chosen by trace id where there is one. */
   readonly rate: number

@@ -35,6 +35,7 @@ export const weightOf = (value: unknown): number => (typeof value === "string" ?
 
 class Snapshot extends Traversal {
   weight = 0
+  uncopied = 0
   protected override skipsValue = false
 
   constructor(
@@ -57,12 +58,18 @@ class Snapshot extends Traversal {
   }
 
   protected override list(items: ArrayLike<unknown>, depth: number): void {
-    if (items.length > this.budget) this.keep(items)
+    if (this.exceeds(items.length)) this.keep(items)
     else super.list(items, depth, undefined, "")
   }
 
   protected override viewed(value: Fields, depth: number): boolean {
     return this.keep(this.rebuild(value, depth))
+  }
+
+  /** Whether so many members are too many to copy. They stay in memory, though no format prints them all. */
+  private exceeds(members: number): boolean {
+    if (members > this.budget) this.uncopied += members
+    return members > this.budget
   }
 
   private keep(value: unknown): true {
@@ -138,18 +145,18 @@ class Snapshot extends Traversal {
       return value instanceof Uint8Array ? Uint8Array.prototype.slice.call(value) : shown.bytes.slice()
     }
     if (shown._tag === "Array") {
-      if (shown.items.length > this.budget) return value
+      if (this.exceeds(shown.items.length)) return value
       // A list is its own items, and so the writer registers its copy.
       return ArrayBuffer.isView(value)
         ? Reflect.construct(value.constructor, [value])
         : this.copyAll(shown.items, depth)
     }
-    if (value instanceof Set && value.size <= this.budget) {
+    if (value instanceof Set && !this.exceeds(value.size)) {
       const copy = this.register(value, new Set())
       for (const item of this.copyAll([...value], depth)) copy.add(item)
       return copy
     }
-    if (value instanceof Map && value.size <= this.budget) {
+    if (value instanceof Map && !this.exceeds(value.size)) {
       const copy = this.register(value, new Map())
       const members = this.copyAll([...value].flat(), depth)
       for (let i = 0; i < members.length; i += 2) copy.set(members[i], members[i + 1])
@@ -161,7 +168,7 @@ class Snapshot extends Traversal {
 
 export const copyAndWeigh = (value: object): { readonly copy: unknown; readonly weight: number } => {
   const walk = new Snapshot(MAX_MEMBERS)
-  return { copy: walk.copyAll([value], 0)[0], weight: walk.weight }
+  return { copy: walk.copyAll([value], 0)[0], weight: walk.weight + walk.uncopied }
 }
 
 interface Weighed {
@@ -181,7 +188,7 @@ const copySimple = (value: unknown, depth: number): Fields | undefined => {
   const copy = { ...value }
   for (const key in copy) {
     const member = copy[key]
-    simpleWeight += weightOf(member)
+    simpleWeight += key.length + weightOf(member)
     if (!isObject(member)) continue
     const inner = copySimple(member, depth + 1)
     if (inner === undefined) return undefined
@@ -197,6 +204,7 @@ const snapshotSimple = (record: LogRecord): Weighed | undefined => {
   // These are frozen, and hold only primitives.
   if (annotations !== NO_ANNOTATIONS && Encodings.of(annotations) === undefined) return undefined
   simpleWeight = weightOf(msg)
+  for (const key in annotations) simpleWeight += weightOf(annotations[key])
   const metadata: Array<unknown> = []
   for (const item of record.metadata) {
     const copy = isObject(item) ? copySimple(item, 1) : item
@@ -211,9 +219,10 @@ const snapshotSimple = (record: LogRecord): Weighed | undefined => {
 
 /** As `snapshotAndWeigh`, for a record that a call has just made. */
 export const snapshotOfCall = (record: LogRecord): Weighed =>
-  attempt(() => snapshotSimple(record)) ?? snapshotAndWeigh(record)
+  attempt(() => snapshotSimple(record)) ?? snapshotAndWeigh(record, true)
 
-export const snapshotAndWeigh = (record: LogRecord): Weighed => {
+/** With `isInMemory`, collections that are too large to copy count towards the weight. */
+export const snapshotAndWeigh = (record: LogRecord, isInMemory = false): Weighed => {
   const walk = new Snapshot(MAX_MEMBERS)
   const causes = record.cause === undefined ? [] : [record.cause]
   const [annotations, msg, ...metadata] = walk.copyAll(
@@ -227,7 +236,7 @@ export const snapshotAndWeigh = (record: LogRecord): Weighed => {
     msg,
     metadata
   }
-  return { record: copy, weight: walk.weight }
+  return { record: copy, weight: walk.weight + (isInMemory ? walk.uncopied : 0) }
 }
 
 export const snapshot = (record: LogRecord): LogRecord => snapshotAndWeigh(record).record

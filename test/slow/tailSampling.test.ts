@@ -20,3 +20,13 @@ it.each(Object.entries(ENDINGS))("what tail sampling holds is written at %s", as
     ["one", "two"]
   )
 })
+
+it("what a fiber's tail sampling holds is written when a signal ends runMain", async () => {
+  const { stdout } = await runNode(`
+    import { Effect } from "effect"
+    import { Log, Logger } from "logwright"
+    import { NodeLogging } from "logwright/node"
+    const work = Effect.all([Log.info("held"), Effect.sync(() => process.kill(process.pid, "SIGTERM")), Effect.never])
+    NodeLogging.runMain(Log.wide(work, "job", { keep: { rate: 0 } }), Logger.make())`)
+  assert.match(stdout, /held\n.*job .*"outcome":"interrupted"/)
+})

@@ -75,6 +75,7 @@ export interface RequestLogger {
 
 const DEFAULT_ID_HEADER = "x-request-id"
 const SAFE_ID = /^[\w.:=-]{1,128}$/
+const TRACE_PARENT = /^[\da-f]{2}-(?!0{32})([\da-f]{32})-/
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/
 
 /** A proxy's request names the whole URL, which may hold credentials. */
@@ -114,7 +115,7 @@ export const requestLogger = (owner: string, options: RequestOptions, returnsId:
     const path = target || "/"
     const given = idHeader === undefined ? undefined : headers[idHeader]
     const isSkipped = skips({ method, url, path, headers })
-    const event = new WideEvent(keep, recorder)
+    const event = new WideEvent(keep, recorder, keep && TRACE_PARENT.exec(headers.traceparent ?? "")?.[1])
     let isDone = false
     const finish: StartedRequest["finish"] = ({ cause, route, status }, millis) => {
       if (isDone) return undefined

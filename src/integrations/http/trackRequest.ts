@@ -1,4 +1,5 @@
 /** A request that plain code serves, from its start to its record. */
+import { NO_ANNOTATIONS } from "../../encode/annotations.js"
 import type { Handle } from "../../Handle.js"
 import { withoutSite } from "../../internal/callSite.js"
 import * as Options from "../../internal/options.js"
@@ -56,7 +57,10 @@ export const trackRequest = (
   const started = logger.begin(summary, ambient?.current(outer)?.recorder)
   const annotations = { requestId: started.id }
   const run: TrackedRequest["run"] = (fn) =>
-    ambient === undefined ? log.withContext(annotations, fn) : ambient.run(annotations, fn, outer, started.event)
+    log.withContext(
+      annotations,
+      ambient === undefined ? fn : () => ambient.run(NO_ANNOTATIONS, fn, outer, started.event)
+    )
   // A response can be ended from anywhere, also from inside another request.
   const bound = run(log.capture)
   const finish: TrackedRequest["finish"] = (status, isCutShort = false) => {

@@ -1,5 +1,6 @@
 /** The fields of a wide event: copies of what was set, merged, and of a bounded size. */
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
+import { isDictionary } from "../../encode/dictionary.js"
 import { copyAndWeigh, weightOf } from "../../encode/snapshot.js"
 import { type Fields, isLiteral, isObject, put, TRUNCATED, UNREADABLE, view } from "../../encode/view.js"
 
@@ -64,13 +65,16 @@ export class EventFields {
 
   /** `path` has the objects around `value`. */
   private replace(target: Fields, key: string, old: unknown, value: unknown, path: ReadonlyArray<object>): void {
-    const isMerged = isLiteral(value) && path.length <= MAX_DEPTH && !path.includes(value)
-    if (isMerged && isObject(old) && !this.whole?.has(old)) return void this.merge(old, value, path)
-    this.forget(old)
-    if (!isMerged) return void put(target, key, this.copy(value))
-    const merged: Fields = {}
-    put(target, key, merged)
-    this.merge(merged, value, path)
+    const isMerged = isDictionary(value) && path.length <= MAX_DEPTH && !path.includes(value)
+    const merged = isMerged && isObject(old) && !this.whole?.has(old) ? old : {}
+    if (merged !== old) this.forget(old)
+    put(target, key, isMerged ? merged : this.copy(value))
+    try {
+      if (isMerged) this.merge(merged, value, path)
+    } catch {
+      // A proxy would not list its keys.
+      this.replace(target, key, merged, UNREADABLE, path)
+    }
   }
 
   private reserve(weight: number): boolean {

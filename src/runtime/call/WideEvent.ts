@@ -46,7 +46,9 @@ export class WideEvent {
 
   constructor(
     private readonly keep: KeepRule | undefined,
-    outer: Recorder | undefined
+    outer: Recorder | undefined,
+    /** Decides the sample if no record has a trace id. */
+    private readonly traceId?: string
   ) {
     this.recorder = keep === undefined ? outer : Recorder.sampler(outer)
   }
@@ -72,7 +74,10 @@ export class WideEvent {
     return fields
   }
 
-  /** After the event's record is logged, with its fields: writes or counts all that is held. Never throws. */
+  /**
+   * After the event's record is logged, with its fields: writes or counts all that is held. Never throws.
+   * Interrupted work `hasFailed` too: a timeout interrupts, and so does the end of the process.
+   */
   end(fields: Annotations, hasFailed: boolean, report: Report | undefined): void {
     const { keep, recorder } = this
     if (keep === undefined || recorder === undefined) return
@@ -80,7 +85,7 @@ export class WideEvent {
       hasFailed ||
       recorder.isKept ||
       Number(fields.durationMs) > keep.slowerThan ||
-      isInSample(keep.rate, recorder.traceId) ||
+      isInSample(keep.rate, recorder.traceId ?? this.traceId) ||
       matches(keep, fields, report)
     recorder.end(isKept)
   }

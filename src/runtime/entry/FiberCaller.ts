@@ -136,7 +136,7 @@ export class FiberCaller {
         const fields = event.closeWith(time.monotonic() - start, outcome, error)
         const written = this.call(NO_LIMITERS, hasFailed ? ERROR : INFO, name, [fields])
         return Effect.map(written, () =>
-          event.end(fields, hasFailed, binding && this.callerIn(binding).current().logger.report)
+          event.end(fields, outcome !== "success", binding && this.callerIn(binding).current().logger.report)
         )
       })
       return keep === undefined ? logged : withLocal(logged, currentRecorder, event.recorder)

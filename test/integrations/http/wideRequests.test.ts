@@ -86,3 +86,15 @@ describe.each(Object.entries(SERVERS))("%s", (_name, serve) => {
     assert.equal(log.stats().streams[0].filtered, 4)
   })
 })
+
+it("the requests of one traceparent are all kept or all sampled out", () => {
+  const log = TestLogging.open(Logger.make())
+  const handler = RequestLogging.fetch(log, () => new Response(), { keep: { rate: 0.5 } })
+  const kept = Array.from({ length: 12 }, (_, trace) => {
+    const headers = { traceparent: `00-${String(trace + 1).padStart(32, "0")}-${"1".repeat(16)}-01` }
+    const before = log.records().length
+    for (let i = 0; i < 5; i++) handler(new Request("http://localhost/", { headers }))
+    return log.records().length - before
+  })
+  assert.sameMembers([...new Set(kept)], [0, 5])
+})

@@ -12,32 +12,35 @@ const said = (log) => log.records().map(({ msg }) => msg)
 const never = () => new Promise(() => {})
 
 describe("keep", () => {
-  it.effect("writes all records of work that failed, was slow, warned or matches, and counts the others", () =>
-    under(atInfo, function* () {
-      const keep = { rate: 0, slowerThan: "1 second", when: ({ plan }) => plan === "pro" }
-      const endings = {
-        plain: Effect.void,
-        failed: Effect.fail("no"),
-        slow: Effect.sleep("2 seconds"),
-        warned: Effect.logWarning("warning"),
-        matched: Log.set({ plan: "pro" }),
-        interrupted: Effect.interrupt
-      }
-      for (const [name, ending] of Object.entries(endings)) {
-        const work = Effect.all([Log.info(`${name} 1`), Effect.logInfo(`${name} 2`), ending])
-        const fiber = yield* Effect.fork(Log.wide(work, name, { keep }))
-        yield* TestClock.adjust("2 seconds")
-        yield* Fiber.await(fiber)
-      }
-      const whole = (name, ...more) => [`${name} 1`, `${name} 2`, ...more, name]
-      assert.deepEqual(yield* messages, [
-        ...whole("failed"),
-        ...whole("slow"),
-        ...whole("warned", "warning"),
-        ...whole("matched")
-      ])
-      assert.deepEqual(countsOf(yield* Log.stats), { offered: 19, written: 13, filtered: 6 })
-    })
+  it.effect(
+    "writes all records of work that failed, was interrupted or slow, warned or matches, and counts the others",
+    () =>
+      under(atInfo, function* () {
+        const keep = { rate: 0, slowerThan: "1 second", when: ({ plan }) => plan === "pro" }
+        const endings = {
+          plain: Effect.void,
+          failed: Effect.fail("no"),
+          slow: Effect.sleep("2 seconds"),
+          warned: Effect.logWarning("warning"),
+          matched: Log.set({ plan: "pro" }),
+          interrupted: Effect.interrupt
+        }
+        for (const [name, ending] of Object.entries(endings)) {
+          const work = Effect.all([Log.info(`${name} 1`), Effect.logInfo(`${name} 2`), ending])
+          const fiber = yield* Effect.fork(Log.wide(work, name, { keep }))
+          yield* TestClock.adjust("2 seconds")
+          yield* Fiber.await(fiber)
+        }
+        const whole = (name, ...more) => [`${name} 1`, `${name} 2`, ...more, name]
+        assert.deepEqual(yield* messages, [
+          ...whole("failed"),
+          ...whole("slow"),
+          ...whole("warned", "warning"),
+          ...whole("matched"),
+          ...whole("interrupted")
+        ])
+        assert.deepEqual(countsOf(yield* Log.stats), { offered: 19, written: 16, filtered: 3 })
+      })
   )
 
   it("chooses the same traces as Filter.sample, and about its share", () => {

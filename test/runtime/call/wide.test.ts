@@ -1,4 +1,6 @@
+import { parse } from "node:querystring"
 import { setImmediate as turn } from "node:timers/promises"
+import { runInNewContext } from "node:vm"
 import { assert, describe, it } from "@effect/vitest"
 import { Data, Effect, Logger as EffectLogger, Fiber, Redacted, TestClock } from "effect"
 import fc from "fast-check"
@@ -215,12 +217,21 @@ describe("set", () => {
     )
   })
 
+  it("merges objects without a prototype and of another realm, and survives one that cannot be listed", () => {
+    const unlisted = new Proxy({}, { ownKeys: () => assert.fail() })
+    assert.deepEqual(merged({ a: parse("x=1") }, runInNewContext("({ a: { y: 2 } })"), { unlisted, a: { z: 3 } }), {
+      a: { x: "1", y: 2, z: 3 },
+      unlisted: "[Unreadable]"
+    })
+  })
+
   it("is bounded, says what it left out, and reuses the room of what is replaced", () => {
     const many = merged(...Array.from({ length: 5000 }, (_, i) => ({ [`k${i}`]: i })))
     const { droppedFields, ...kept } = many
     assert.isAtMost(Object.keys(kept).length, 1024)
     assert.equal(Object.keys(kept).length + droppedFields, 5000)
     assert.deepEqual(merged({ body: "old" }, { body: "x".repeat(600_000) }), { body: "[Truncated]" })
+    assert.deepEqual(merged({ list: Array(600_000).fill(0) }), { list: "[Truncated]" })
     const large = ["x".repeat(100_000), { a: { b: "y".repeat(100_000) } }, ["z".repeat(100_000)]]
     assert.deepEqual(merged(...Array.from({ length: 60 }, (_, i) => ({ value: large[i % 3] }))), { value: large[2] })
   })
