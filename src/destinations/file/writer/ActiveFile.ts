@@ -148,9 +148,10 @@ export class ActiveFile {
     try {
       repair = tailRepair(disk, this.path, open.info, options.ending, this.entryBoundary, this.size)
     } catch (error) {
-      if (!hasCode(error, "EACCES", "EPERM", "ENOENT")) throw error
-      // In a file without read permission, a blank line is better than two joined lines.
-      if (!hasCode(error, "ENOENT")) repair = new Uint8Array(options.ending === "length-prefix" ? [] : [0x0a])
+      // In a file without read permission, a blank line is better than two joined lines, unless it would break a chain.
+      const mayGuess = hasCode(error, "EACCES", "EPERM") && !options.isChained
+      if (!mayGuess && !hasCode(error, "ENOENT")) throw error
+      if (mayGuess) repair = new Uint8Array(options.ending === "length-prefix" ? [] : [0x0a])
     }
     if (repair === undefined || (repair.length > 0 && this.isGrowing(open.fd))) return false
     if (repair.length === 0) this.entryBoundary = this.size
