@@ -10,8 +10,9 @@ import { type Disk, type Failure, failureOf, ignoreErrors, type Location } from 
 import type { Host } from "../../ports/Host.js"
 import * as Retention from "../../Retention.js"
 import { chainEnd } from "./chainEnd.js"
-import { ORIGIN, type Sign } from "./format.js"
+import { ORIGIN } from "./format.js"
 import { SealedBatch, type Unsealed } from "./SealedBatch.js"
+import type { Sign } from "./sign.js"
 import { WriterLock } from "./WriterLock.js"
 
 export interface AuditSettings {

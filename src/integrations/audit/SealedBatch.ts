@@ -2,7 +2,8 @@
 import { Buffer } from "node:buffer"
 import type { Batch } from "../../delivery/Batch.js"
 import type { Receipt } from "../../delivery/Sink.js"
-import { OVERHEAD, type Sign, seal } from "./format.js"
+import { OVERHEAD, seal } from "./format.js"
+import type { Sign } from "./sign.js"
 
 export interface Unsealed {
   /** A JSON object. */

@@ -3,7 +3,8 @@ import { Buffer } from "node:buffer"
 import type { Receipt } from "../../delivery/Sink.js"
 import { type Disk, type Place, reading } from "../../ports/Disk.js"
 import { listLog } from "../../tools/reader/LogFiles.js"
-import { FLAWS, isTorn, LINE_START, MAX_LINE, NEWLINE, ORIGIN, type Sign, unseal } from "./format.js"
+import { FLAWS, isTorn, LINE_START, MAX_LINE, NEWLINE, ORIGIN, unseal } from "./format.js"
+import type { Sign } from "./sign.js"
 
 type Read = (position: number, length: number) => Uint8Array
 

@@ -1,16 +1,8 @@
 /** Version 1 of an audit line, as docs/audit.md specifies it. Users have logs in it, so it never changes. */
-import { Buffer } from "node:buffer"
-import { createHmac } from "node:crypto"
+import type { Buffer } from "node:buffer"
 import type { Receipt } from "../../delivery/Sink.js"
 import { LARGEST_LIMITS } from "../../encode/rules.js"
-
-/** The HMAC of the bytes, in hex. The key is held by this function alone, where nothing that prints can reach it. */
-export type Sign = (bytes: Uint8Array) => string
-
-export const signerOf = (key: string | Uint8Array): Sign => {
-  const own = Buffer.from(key)
-  return (bytes) => createHmac("sha256", own).update(bytes).digest("hex")
-}
+import type { Sign } from "./sign.js"
 
 /** What the first record follows. */
 export const ORIGIN: Receipt = /* @__PURE__ */ Object.freeze({ seq: 0, mac: /* @__PURE__ */ "0".repeat(64) })

@@ -5,7 +5,8 @@ import type { Receipt } from "../../delivery/Sink.js"
 import type { AuditError } from "../../Errors.js"
 import { LogFiles, type OpenFile } from "../../tools/reader/LogFiles.js"
 import { nodePorts, type ReaderPorts } from "../../tools/reader/ports.js"
-import { FLAWS, isTorn, MAX_LINE, NEWLINE, ORIGIN, type Sign, signerOf, unseal } from "./format.js"
+import { FLAWS, isTorn, MAX_LINE, NEWLINE, ORIGIN, unseal } from "./format.js"
+import { type Sign, signerOf } from "./sign.js"
 
 /** An audit log that verifies. */
 export interface Verified {
