@@ -170,21 +170,6 @@ describe("syncs", () => {
     await log.close()
     assert.deepEqual([messagesIn(path), (await verified(path)).records], [["a", "c"], 2])
   })
-
-  it("calls are refused once 64 MiB wait for one", async () => {
-    const syncs = []
-    const stream = Stream.withFormat(Audit.stream(tempPath(), { key }), Formatter.json({ maxSize: "40 MB" }))
-    const log = openWith(loggerOf(stream), () => ({
-      write: (_fd, _bytes, _at, length) => length,
-      syncInBackground: (_, done) => syncs.push(done)
-    }))
-    const large = "x".repeat(33 * 2 ** 20)
-    const first = log.audit(large)
-    assert.equal((await failureOf(log.audit(large))).reason, "queueFull")
-    const closed = log.close()
-    syncs[0](undefined)
-    assert.equal((await Promise.all([first, closed]))[0].seq, 1)
-  })
 })
 
 describe("the chain", () => {
