@@ -193,7 +193,7 @@ export class Dispatcher {
       const isOrdinary =
         INFO >= thresholdIn(given, threshold) && !isOwnTraffic() && limiters.pass(logger.value.limiters, INFO, time)
       if (isOrdinary) this.counts.add(record.logger, logger.value.name, INFO)
-      return logger.audit(record, isOrdinary)
+      return logger.audit(record, isOrdinary, this.depth > 1)
     } catch (thrown) {
       return auditFailure("call", `the call threw ${kindOf(thrown)}`, thrown)
     } finally {
