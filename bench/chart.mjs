@@ -6,18 +6,17 @@ const RIGHT = 60
 const TOP = 44
 const ROW = 28
 
-/** `bars` have a label, a ratio and a goal. */
+/** `bars` have a label and a ratio. One that is below 1 has another colour. */
 export const chart = (bars, title) => {
-  const most = Math.ceil(Math.max(...bars.flatMap(({ ratio, goal }) => [ratio, goal])))
+  const most = Math.ceil(Math.max(1, ...bars.map(({ ratio }) => ratio)))
   const x = (ratio) => Math.round(LEFT + ((WIDTH - LEFT - RIGHT) * ratio) / most)
   const bottom = TOP + bars.length * ROW
-  const rows = bars.map(({ label, ratio, goal }, i) => {
+  const rows = bars.map(({ label, ratio }, i) => {
     const y = TOP + i * ROW
     return [
       `<text x="${LEFT - 10}" y="${y + 18}" text-anchor="end">${label.replaceAll("`", "")}</text>`,
-      `<rect x="${LEFT}" y="${y + 4}" width="${x(ratio) - LEFT}" height="20" fill="${ratio >= goal ? "#2f7dd1" : "#d9822b"}"/>`,
-      `<path d="M${x(goal)} ${y + 2}v24" stroke="#111" stroke-width="2"/>`,
-      `<text x="${x(Math.max(ratio, goal)) + 8}" y="${y + 18}">${ratio.toFixed(1)}×</text>`
+      `<rect x="${LEFT}" y="${y + 4}" width="${x(ratio) - LEFT}" height="20" fill="${ratio >= 1 ? "#2f7dd1" : "#d9822b"}"/>`,
+      `<text x="${x(ratio) + 8}" y="${y + 18}">${ratio.toFixed(1)}×</text>`
     ].join("")
   })
   return `${[
@@ -27,7 +26,6 @@ export const chart = (bars, title) => {
     ...rows,
     `<path d="M${x(1)} ${TOP}V${bottom + 6}" stroke="#777" stroke-dasharray="3 3"/>`,
     `<text x="${x(1)}" y="${bottom + 22}" text-anchor="middle">as fast</text>`,
-    `<text x="${WIDTH - 16}" y="${bottom + 22}" text-anchor="end">a black mark is the goal</text>`,
     "</svg>"
   ].join("\n")}\n`
 }

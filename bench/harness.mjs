@@ -39,7 +39,7 @@ export const runScript = async (node, script, input) => {
 /** One run of one library. It fails unless every record is there. */
 export const measure = (node, job) =>
   inTempFolder(async (folder) => {
-    const input = { warmUp: Math.min(50_000, job.count / 5), ...job, path: join(folder, "app.log") }
+    const input = { warmUp: Math.min(50_000, job.count / 2), ...job, path: join(folder, "app.log") }
     const result = await runScript(node, "measure.mjs", input)
     let lines = result.printed
     for (const name of readdirSync(folder)) lines += await countLines(createReadStream(join(folder, name)))

@@ -16,10 +16,8 @@ const log = NodeLogging.open(hasSecrets ? Logger.addTransformer(logger, Transfor
 const text = (i) => i.toString(36)
 
 const call = {
-  "Five flat fields": workloads.flat(log.info),
-  "Nested, `secrets()`, pino's layout": workloads.nested(log.info),
+  "Nested, `secrets()`": workloads.nested(log.info),
   "A new key each": (i) => log.info("seen", { [`key${text(i)}`]: i }),
-  "A new limiter key each": (i) => log.every(10, `key${text(i)}`).info("seen", i),
   "A new logger name each": (i) => log.named(`app.name${text(i)}`).info("seen", i)
 }[variant]
 

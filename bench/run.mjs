@@ -1,4 +1,4 @@
-// npm run bench -- [section...] [--only short,flat] [--pairs 5] [--node path/to/another/node] [--write]
+// npm run bench -- [section...] [--only flat,secrets] [--pairs 3] [--node path/to/another/node] [--write]
 import { execSync } from "node:child_process"
 import { readFileSync, writeFileSync } from "node:fs"
 import { parseArgs } from "node:util"
@@ -10,7 +10,7 @@ const { positionals, values } = parseArgs({
   allowPositionals: true,
   options: {
     only: { type: "string" },
-    pairs: { type: "string", default: "5" },
+    pairs: { type: "string", default: "3" },
     node: { type: "string", multiple: true, default: [] },
     write: { type: "boolean", default: false }
   }

@@ -2,11 +2,14 @@
 import { cpus, totalmem } from "node:os"
 import { join } from "node:path"
 import { chart } from "./chart.mjs"
+import { events } from "./events.mjs"
 import { fastify } from "./fastify.mjs"
 import { inTempFolder, measure, median, paired, runScript } from "./harness.mjs"
+import { pino } from "./pino.mjs"
 import { reading } from "./reading.mjs"
 import { nameOf, repeated, table, times, versionOf, whole } from "./report.mjs"
 import { others, rows } from "./rows.mjs"
+import { wide } from "./wide.mjs"
 
 const machine = ({ pairs }) =>
   table(
@@ -25,7 +28,7 @@ const speed = async ({ nodes, pairs, only, drawn }) => {
   const body = []
   const bars = []
   const allocated = []
-  for (const { label, goal, against, ours, theirs } of chosen) {
+  for (const { id, label, ours, theirs } of chosen) {
     const results = []
     for (const node of nodes) {
       const run = (job) => async () => {
@@ -36,20 +39,21 @@ const speed = async ({ nodes, pairs, only, drawn }) => {
       results.push(await paired(pairs, run(ours), run(theirs)))
     }
     const [first] = results
-    body.push([label, against, whole(first.ours), whole(first.theirs), goal ? `${goal}×` : "", ...results.map(times)])
-    if (goal) bars.push({ label, goal, ratio: first.ratio })
+    body.push([label, whole(first.ours), whole(first.theirs), ...results.map(times)])
+    // It writes nothing, and its bar would dwarf the others.
+    if (id !== "below") bars.push({ label, ratio: first.ratio })
   }
-  drawn(chart(bars, `Times as fast as pino, or in a fiber as Effect's JSON logger (${nameOf(nodes[0])})`))
+  drawn(chart(bars, `Times as fast as pino, or as Effect's JSON logger (${nameOf(nodes[0])})`))
   const note = allocated.length === 0 ? "" : `\n\nA call below the level allocated ${Math.max(...allocated)} bytes.`
-  return table(["Workload", "Against", "Ours, ns", "Theirs, ns", "Goal", ...nodes.map(nameOf)], body) + note
+  return table(["Workload", "Ours, ns", "Theirs, ns", ...nodes.map(nameOf)], body) + note
 }
 
 const alone = async ({ nodes: [node], pairs }) => {
   const body = []
-  for (const { label, workload, job } of others) {
-    body.push([label, workload, whole(median(await repeated(pairs, async () => (await measure(node, job)).nanos)))])
+  for (const { label, job } of others) {
+    body.push([label, whole(median(await repeated(pairs, async () => (await measure(node, job)).nanos)))])
   }
-  return table(["Logger", "Workload", "ns a record"], body)
+  return table(["Five flat fields", "ns a record"], body)
 }
 
 const latency = async ({ nodes: [node], pairs }) => {
@@ -67,19 +71,13 @@ const latency = async ({ nodes: [node], pairs }) => {
 
 const memory = async ({ nodes: [node] }) => {
   const body = []
-  for (const variant of [
-    "Five flat fields",
-    "Nested, `secrets()`, pino's layout",
-    "A new key each",
-    "A new limiter key each",
-    "A new logger name each"
-  ]) {
+  for (const variant of ["Nested, `secrets()`", "A new key each", "A new logger name each"]) {
     const after = (count) =>
       inTempFolder((folder) => runScript(node, "memory.mjs", { variant, count, path: join(folder, "app.log") }))
-    const [few, many] = [await after(1e6), await after(1e7)]
-    body.push([variant, few.live.toFixed(1), many.live.toFixed(1), whole(few.peak), whole(many.peak)])
+    const [few, many] = [await after(1e6), await after(5e6)]
+    body.push([variant, few.live.toFixed(1), many.live.toFixed(1), whole(many.peak)])
   }
-  return table(["Records", "Live at 1 million, MiB", "At 10 million", "Peak RSS at 1 million", "At 10 million"], body)
+  return table(["Records", "Live at 1 million, MiB", "At 5 million", "Peak RSS"], body)
 }
 
 const large = async ({ nodes: [node], pairs }) => {
@@ -114,4 +112,4 @@ const imports = async ({ nodes: [node], pairs }) => {
   )
 }
 
-export const sections = { machine, speed, alone, fastify, latency, memory, large, imports, reading }
+export const sections = { machine, speed, alone, fastify, pino, wide, events, latency, memory, large, imports, reading }

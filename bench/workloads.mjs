@@ -66,34 +66,13 @@ const browserHeaders = texts((i) => ({
 const browser = (say) => (i) =>
   say("request completed", { req: { url: paths[i & 1023], headers: browserHeaders[i & 1023] }, ms: i & 255 })
 
-class Order {
-  constructor(id, placedAt, items) {
-    Object.assign(this, { id, placedAt, items, paid: true })
-  }
-}
-
-class Session {
-  constructor(user, startedAt, roles) {
-    Object.assign(this, { user, roles, startedAt })
-  }
-}
-
-const dates = pool((i) => new Date(1.7e12 + i * 86_399_999))
-const instances = pool((i) =>
-  i & 1
-    ? { order: new Order(ids[i], dates[i], [i, 2, 3]) }
-    : { session: new Session(users[i], dates[i], ["staff", "buyer"]) }
-)
-
 export const REDACTED_PATHS = ["req.headers.authorization", "user.password"]
-export const BOUND = { service: "shop", region: "eu-west-1", requestId: ids[0] }
 
 export const workloads = {
   short: (say) => (i) => say(messages[i & 1023]),
   flat,
   nested,
   browser,
-  instance: (say) => (i) => say("saved", instances[i & 1023]),
   children: (_say, child) => {
     let say
     const call = flat((message, fields) => say(message, fields))
@@ -101,10 +80,6 @@ export const workloads = {
       if (i % 2 === 0) say = child(i & 2 ? { requestId: ids[i & 1023] } : { jobId: i, queue: "mail" })
       call(i)
     }
-  },
-  requests: (_say, child) => {
-    const calls = ids.slice(0, 64).map((requestId) => flat(child({ ...BOUND, requestId })))
-    return (i) => calls[i & 63](i)
   },
   error: (say) => (i) => say("request failed", { err: errors[i & 1023] })
 }
