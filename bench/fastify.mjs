@@ -8,8 +8,8 @@ import { compare, countLines, inTempFolder, median } from "./harness.mjs"
 import { nameOf, repeated, table, times, versionOf } from "./report.mjs"
 
 const WARM_UP = 15_000
-const ROUNDS = 30
-const ROUND = 500
+const ROUNDS = 20
+const ROUND = 1000
 
 const ROWS = [
   ["`start()` against `pino()`, stdout to a file", "start", "pino"],
