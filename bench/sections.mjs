@@ -1,6 +1,7 @@
 // The parts of the benchmark. Each returns a Markdown table, which stands under its name in docs/performance.md.
 import { cpus, totalmem } from "node:os"
 import { join } from "node:path"
+import { audit } from "./audit.mjs"
 import { chart } from "./chart.mjs"
 import { events } from "./events.mjs"
 import { fastify } from "./fastify.mjs"
@@ -112,4 +113,18 @@ const imports = async ({ nodes: [node], pairs }) => {
   )
 }
 
-export const sections = { machine, speed, alone, fastify, pino, wide, events, latency, memory, large, imports, reading }
+export const sections = {
+  machine,
+  speed,
+  alone,
+  fastify,
+  pino,
+  wide,
+  events,
+  audit,
+  latency,
+  memory,
+  large,
+  imports,
+  reading
+}
