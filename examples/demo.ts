@@ -11,8 +11,9 @@ import {
   HttpServerResponse
 } from "@effect/platform"
 import { NodeHttpServer, NodeRuntime } from "@effect/platform-node"
-import { Console, Effect, Layer } from "effect"
+import { Console, Effect, Layer, Schema } from "effect"
 import { Filter, Formatter, Log, Logger, Retention, Rotation, Stream, Transformer } from "logwright"
+import { Event } from "logwright/events"
 import { NodeLogging } from "logwright/node"
 
 const folder = process.argv[2] ?? "logs"
@@ -31,11 +32,19 @@ const shop = Logger.make("shop").pipe(
   Logger.addStream(file.pipe(Stream.withFormat(Formatter.json())))
 )
 
+// A typed event: the compiler checks its fields, and the email reaches no stream.
+const OrderPaid = Event.make("order.paid", {
+  orderId: Schema.String,
+  paidAt: Schema.Date,
+  email: Event.pii(Schema.String)
+})
+
 // A wide event: one record for all of this work, with the fields that its steps add.
 const checkout = Effect.gen(function* () {
   yield* Log.set({ cart: { items: 2 } })
   yield* Effect.sleep("10 millis")
   yield* Log.set({ cart: { total: 59.9 }, payment: "card" })
+  yield* Event.log(OrderPaid, { orderId: "A-17", paidAt: new Date(), email: "kim@example.com" })
 }).pipe(Log.wide("checkout"))
 
 const routes = HttpRouter.empty.pipe(

@@ -23,5 +23,6 @@ it("the demo logs real requests to the console and to rotating files, with the p
     stdout,
     /checkout {"cart":{"items":2,"total":59.9},"payment":"card","durationMs":[\d.]+,"outcome":"success"}/
   )
+  assert.match(stdout, /order\.paid {"orderId":"A-17","paidAt":"[^"]+Z","email":"\[Redacted\]"}/)
   assert.notMatch(stdout, /hunter2|healthz/)
 })
