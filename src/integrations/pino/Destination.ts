@@ -4,7 +4,6 @@ import { writeSync } from "node:fs"
 import process from "node:process"
 import { console as consoleStream } from "../../destinations/console/stream.js"
 import { file } from "../../destinations/file/stream.js"
-import { isObject } from "../../encode/view.js"
 import { make as makeFormatter } from "../../Formatter/index.js"
 import type { Handle } from "../../Handle.js"
 import * as Options from "../../internal/options.js"
@@ -56,7 +55,7 @@ const streamOf = (options: DestinationOptions): Stream => {
       ...buffering,
       flushEvery,
       fsync,
-      permissions: mode,
+      permissions: mode ?? 0o666,
       mode: append === false ? "overwrite" : "append"
     })
   }
@@ -75,7 +74,7 @@ export class Destination extends EventEmitter {
 
   constructor(options: string | number | DestinationOptions = {}) {
     super()
-    this.stream = streamOf(isObject(options) ? options : { dest: options as string | number })
+    this.stream = streamOf(typeof options === "object" ? options : { dest: options })
     process.nextTick(() => this.emit("ready"))
   }
 

@@ -11,7 +11,10 @@ import { type LineOptions, pinoLayout } from "./layout.js"
 import type { LoggerOptions } from "./types.js"
 
 /** `formatters.level` is called now for the levels that are known, as in pino, and later for any other. */
-export const levelMembersOf = ({ formatters }: LoggerOptions<string>, { labels }: PinoLevels) => {
+export const levelMembersOf = (
+  { formatters }: LoggerOptions<string>,
+  { labels }: PinoLevels
+): LineOptions["levelMembers"] => {
   const format = formatters?.level ?? ((_name, level) => ({ level }))
   const members: LineOptions["levelMembers"] = (name, value) => {
     const shown = printValue(format(name, value), DEFAULT_LIMITS)

@@ -136,7 +136,7 @@ class PinoLayout implements Layout {
     if (time.write(writer, millis)) return
     const mark = writer.at
     const text = options.clock.text(millis)
-    if (text !== "") writer.raw(`${text.slice(text.indexOf(",") + 1)},`)
+    if (text !== "") writer.raw(`${text.trimStart().slice(1)},`)
     if (!options.clock.mayVary) time.learn(writer, millis, mark)
   }
 
@@ -191,7 +191,11 @@ class PinoLayout implements Layout {
   }
 
   /** An object in the place of the message is the fields, if nothing follows it or text does. */
-  private writeOtherCall(msg: unknown, items: ReadonlyArray<unknown>, hidden: ReadonlyArray<unknown> | undefined) {
+  private writeOtherCall(
+    msg: unknown,
+    items: ReadonlyArray<unknown>,
+    hidden: ReadonlyArray<unknown> | undefined
+  ): void {
     const hasText = typeof items[0] === "string"
     const isFields = isObject(msg) && (items.length === 0 || hasText)
     const shown = items.map((item, i) => hidden?.[i] ?? item)

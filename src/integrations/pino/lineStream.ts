@@ -65,9 +65,10 @@ const flushLeaf = async (leaf: Fields): Promise<void> => {
   await until(() => !isWriting(leaf))
 }
 
+const isStandard = (leaf: unknown): boolean => leaf === process.stdout || leaf === process.stderr
+
 const endLeaf = async (leaf: Fields): Promise<void> => {
-  if (typeof leaf.end !== "function" || isEnded(leaf) || [process.stdout, process.stderr].some(Object.is.bind(0, leaf)))
-    return
+  if (typeof leaf.end !== "function" || isEnded(leaf) || isStandard(leaf)) return
   let isDone = typeof leaf.once !== "function"
   // A transform has finished before what it is piped to has, and closes after that.
   for (const event of ["close", "error", ...(leaf.readableFlowing === true ? [] : ["finish"])])

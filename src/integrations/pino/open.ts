@@ -56,10 +56,10 @@ export const levelsOf = ({ customLevels, useOnlyCustomLevels }: Given): PinoLeve
 // Effect's None, which our own functions also take by its name.
 const minimumOf = (rank: number): LevelInput => Level.all[rank] ?? ("None" as LevelInput)
 
-const baseOf = ({ base, name }: Given): Fields | undefined => {
-  if (base === null) return undefined
-  // In pino, `base: undefined` is a common way to leave out the defaults.
-  return name == null ? { ...base } : { ...base, name }
+/** As in pino, `base: undefined` leaves out the defaults. */
+const baseOf = (options: Given): Fields => {
+  const base = "base" in options ? options.base : { pid: process.pid, hostname: hostname() }
+  return options.name == null ? { ...base } : { ...base, name: options.name }
 }
 
 /** What pino sets on a destination that asks for it, before each line. */
@@ -82,10 +82,15 @@ const streamOf = (target: Target, formatter: Formatter, describe: (record: LogRe
   return withFormat(Destination.isDirect(target) ? target.stream : lineStream(target, describe), formatter)
 }
 
-const loggerOf = (options: Given, level: number, stream: Stream<unknown>, redaction: Redaction | undefined) => {
+const loggerOf = (
+  options: Given,
+  level: number,
+  stream: Stream<unknown>,
+  redaction: Redaction | undefined
+): Logger.Logger<unknown> => {
   const plain = Logger.make(options.name || undefined).pipe(Logger.withLevel(minimumOf(rankOf(level))))
   const redacting = redaction?.transformer === undefined ? plain : Logger.addTransformer(plain, redaction.transformer)
-  // A stream's error is reported when it is opened, and `configure` only passes it on.
+  // The error type of a scoped stream does not matter to `configure`, or to `open`, which reports any.
   const logger = Logger.addStream(redacting, stream) as Logger.Logger
   return options.configure == null ? logger : expectKind("pino configure result", "Logger", options.configure(logger))
 }
@@ -161,8 +166,7 @@ export const openPino = (options: Given, levels: PinoLevels, target: Target): Fu
     full
   }
   const logger = new FullPino(firstSettings(root, levels), { level, serializers, formatters, msgPrefix })
-  const base = baseOf("base" in options ? options : { ...options, base: { pid: process.pid, hostname: hostname() } })
-  if (base !== undefined) logger.setBindings(base)
+  if (options.base !== null) logger.setBindings(baseOf(options))
   const handle = opened.child(Pino.prototype.bindings.call(logger))
   // pino's types name the logger that `onChild` gets.
   return FullPino.adopt(

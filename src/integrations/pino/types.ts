@@ -142,7 +142,9 @@ interface Members<Custom extends string, OnlyCustom extends boolean> extends Bas
   readonly version: string
   readonly levels: LevelMapping
   readonly levelVal: number
-  onChild: (child: Logger<Custom>) => void
+  /** With just this parameter the logger fits pino's type, and pino-http infers the custom levels from it. */
+  get onChild(): (child: { [Name in Custom]: LogFn }) => void
+  set onChild(onChild: (child: Logger<Custom>) => void)
   child<Added extends string = never>(bindings: Bindings, options?: ChildLoggerOptions<Added>): Logger<Custom | Added>
   on(event: "level-change", listener: LevelChangeEventListener<Custom>): this
   isLevelEnabled(level: LevelWithSilentOrString): boolean

@@ -93,6 +93,19 @@ describe("levels", () => {
   })
 })
 
+it("gives a flight recorder the calls below the level", () => {
+  const { logger, lines } = open()
+  logger.handle.withFlightRecorder(() => {
+    logger.debug("before")
+    logger.error("failed")
+  })
+  logger.debug("hidden")
+  assert.deepEqual(
+    lines.map(({ msg }) => msg),
+    ["before", "failed"]
+  )
+})
+
 describe("secrets", () => {
   it("that a parent redacts stay hidden in a child with paths of its own, and in bindings()", () => {
     const { logger, lines } = open({ redact: ["password"] })

@@ -1,5 +1,5 @@
 /** pino's logger, for `Adapters.pino` and `logwright/pino`. */
-import { threw } from "../../../delivery/Reporter.js"
+import { kindOf, threw } from "../../../delivery/Reporter.js"
 import { printValue } from "../../../encode/record.js"
 import { DEFAULT_LIMITS } from "../../../encode/rules.js"
 import { type Fields, isObject } from "../../../encode/view.js"
@@ -89,7 +89,7 @@ export class Pino extends /* @__PURE__ */ makeBase() {
       this.fatal = (first, ...rest) => this.#log(FATAL, undefined, first, rest)
     } else this.#addMethods(levels)
     // Fastify passes "" for a route without a level.
-    if (hasOptions && options.level != null && options.level !== "") this.#keepLevel(options.level)
+    if (hasOptions && (options.level || (options.level === 0 && 0 in levels.labels))) this.#keepLevel(options.level)
   }
 
   #addMethods({ labels, values }: PinoLevels): void {
@@ -131,21 +131,24 @@ export class Pino extends /* @__PURE__ */ makeBase() {
     const { root } = settings
     const { full } = root
     const outer = full?.calling
-    if (depth++ === MAX_DEPTH) this.#caller.current().logger.refuse("log calls are nested too deeply")
     try {
-      if (depth > MAX_DEPTH) return
+      if (++depth > MAX_DEPTH) return void this.#refuse("log calls are nested too deeply")
       if (!isHooked && full?.intercept !== undefined) return void this.#intercept(level, custom, first, rest)
       const msg = translate<Pino>(settings, this, level, first, rest, this.#failed)
       const caller = custom === undefined ? this.#caller : this.#caller.child({ level: custom })
       if (full !== undefined) full.calling = this
       send(root, caller, rankOf(level), msg, rest, wantsSite(caller) ? captureSite() : undefined)
     } catch (cause) {
-      this.#caller.current().logger.refuse(threw("call", "its call", cause).message)
+      this.#refuse(`a hook, or other code that the call ran, threw ${kindOf(cause)}`)
     } finally {
       depth--
       if (full !== undefined) full.calling = outer
     }
     if (level >= FATAL && !root.runtime.calls.isCalling) root.flushAfterFatal()
+  }
+
+  #refuse(why: string): void {
+    this.#caller.current().logger.refuse(why)
   }
 
   #intercept(level: number, custom: string | undefined, first: unknown, rest: Array<unknown>): void {

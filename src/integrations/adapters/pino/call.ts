@@ -47,7 +47,12 @@ const withPrefix = (prefix: string, text: unknown, isFull: boolean): unknown =>
   typeof text === "string" || (isFull && text != null && !isObject(text)) ? prefix + String(text) : text
 
 /** A call without text has the message of its error. Fastify passes that message as the text. */
-const orErrorMessage = <Logger>({ hide, root }: Settings<Logger>, msg: unknown, fields: Fields, err: unknown) => {
+const orErrorMessage = <Logger>(
+  { hide, root }: Settings<Logger>,
+  msg: unknown,
+  fields: Fields,
+  err: unknown
+): unknown => {
   if (msg === undefined && read(fields, root.messageKey) !== undefined) return msg
   const message = at(err, "message")
   if (typeof message !== "string") return msg === undefined && root.full !== undefined ? message : msg
@@ -73,7 +78,11 @@ const customFields = <Logger>(
   return formatLog === undefined ? fields : formatFields("log", formatLog, fields, failed)
 }
 
-const customMessage = <Logger>({ hide, root, serializers }: Settings<Logger>, given: unknown, failed: Failed) => {
+const customMessage = <Logger>(
+  { hide, root, serializers }: Settings<Logger>,
+  given: unknown,
+  failed: Failed
+): unknown => {
   const { full, messageKey } = root
   let msg = given
   if (full !== undefined && serializers.has(messageKey))
@@ -103,6 +112,7 @@ export const translate = <Logger>(
     msg = full !== undefined && typeof msg === "function" ? undefined : takeMessage(PINO, msg, rest)
     if (full !== undefined && rest.length > 0) rest.length = 0
   }
+  const given = fields
   const err = fields === undefined ? undefined : read(fields, root.errorKey)
   if (fields !== undefined && err !== undefined) msg = orErrorMessage(settings, msg, fields, err)
   if (settings.formatLog !== undefined || full?.mix !== undefined)
@@ -110,7 +120,11 @@ export const translate = <Logger>(
   if (msg !== undefined && (hide !== undefined || full?.redactMessage !== undefined || settings.serializesMessage))
     msg = customMessage(settings, msg, failed)
   if (fields === undefined) return msg
-  if (settings.fieldSerializers.size > 0) fields = serialize(fields, settings.fieldSerializers, failed)
+  // With pino's default serializer alone, most calls are spared a look-up for each key.
+  const maySerialize = settings.serializesOnlyErr
+    ? (fields === given ? err : read(fields, "err")) !== undefined
+    : settings.fieldSerializers.size > 0
+  if (maySerialize) fields = serialize(fields, settings.fieldSerializers, failed)
   if (full?.redactFields !== undefined) fields = full.redactFields(fields)
   if (hide !== undefined) fields = hide(fields)
   if (isSimple && msg === undefined) rest.length = 0

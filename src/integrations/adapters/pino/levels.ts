@@ -18,14 +18,12 @@ export const rankOf = (value: number): number =>
   value === Infinity ? OFF : Math.max(0, Math.min(OFF - 1, Math.floor(value / 10) - 1))
 
 /** As in pino, `silent` can be looked up and is not listed. */
-const tableOf = (entries: ReadonlyArray<readonly [string, number]>): PinoLevels => ({
-  values: Object.setPrototypeOf(Object.fromEntries(entries), SILENT.values),
-  labels: Object.setPrototypeOf(Object.fromEntries(entries.map(([name, value]) => [value, name])), SILENT.labels)
-})
-
-const SILENT = {
-  values: /* @__PURE__ */ Object.defineProperty({}, "silent", { value: Infinity }),
-  labels: /* @__PURE__ */ Object.defineProperty({}, Infinity, { value: "silent" })
+const tableOf = (entries: ReadonlyArray<readonly [string, number]>): PinoLevels => {
+  const labels = Object.fromEntries(entries.map(([name, value]) => [value, name]))
+  return {
+    values: Object.defineProperty(Object.fromEntries(entries), "silent", { value: Infinity }),
+    labels: Object.defineProperty(labels, Infinity, { value: "silent" })
+  }
 }
 
 export const STANDARD: PinoLevels = /* @__PURE__ */ tableOf(NAMES.map((name, rank) => [name, numberOf(rank)]))

@@ -13,6 +13,7 @@ export interface Settings<Logger> {
   readonly serializers: SerializerMap
   /** The same, with one for `errorKey`. */
   readonly fieldSerializers: SerializerMap
+  readonly serializesOnlyErr: boolean
   readonly serializesMessage: boolean
   readonly prefix: string | undefined
   /** `formatters.log` */
@@ -38,6 +39,7 @@ export const firstSettings = <Logger>(root: Root<Logger>, levels: PinoLevels): S
   levels,
   serializers: NONE,
   fieldSerializers: NONE,
+  serializesOnlyErr: false,
   serializesMessage: false,
   prefix: undefined,
   formatLog: undefined,
@@ -83,6 +85,7 @@ export const withOptions = <Logger extends object>(
     levels: customLevels ? addLevels(owner, base.levels, customLevels, logger) : base.levels,
     serializers,
     fieldSerializers: withErrorKey(serializers, root.errorKey),
+    serializesOnlyErr: root.errorKey === "err" && serializers.size === 1 && serializers.has("err"),
     serializesMessage: root.full !== undefined && serializers.has(root.messageKey),
     prefix: typeof msgPrefix === "string" ? (base.prefix ?? "") + msgPrefix : base.prefix,
     formatLog: formatterOf(owner, options, "log") ?? base.formatLog,
