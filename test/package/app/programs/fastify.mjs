@@ -1,8 +1,9 @@
-// Runs one Fastify app on its own pino and on the adapter, and prints the lines of both. The argument is the URL of the
-// module that exports Fastify.
+// Runs one Fastify app on its own pino, on the adapter and on logwright/pino, and prints the lines of each. The argument
+// is the URL of the module that exports Fastify.
 import { Formatter, Logger, Stream } from "logwright"
 import { Adapters } from "logwright/adapters"
 import { NodeLogging } from "logwright/node"
+import pino from "logwright/pino"
 
 const { Fastify } = await import(process.argv[2])
 
@@ -53,16 +54,18 @@ const serve = async (options) => {
 
 const theirs = []
 const ours = []
+const dropIn = []
 const stream = Stream.make((_, line) => void ours.push(line))
 const log = NodeLogging.open(
   Logger.make().pipe(Logger.withLevel("Info"), Logger.addStream(Stream.withFormat(stream, Formatter.pino())))
 )
 for (const options of [
   { logger: { base: null, stream: { write: (line) => theirs.push(line) } } },
-  { loggerInstance: Adapters.pino(log) }
+  { loggerInstance: Adapters.pino(log) },
+  { loggerInstance: pino({ base: null }, { write: (line) => dropIn.push(line) }) }
 ]) {
   await serve(options)
 }
 log.debug("The handle's level is still Info")
 await log.close()
-console.log(JSON.stringify({ ours, theirs }))
+console.log(JSON.stringify({ dropIn, ours, theirs }))
