@@ -1,11 +1,9 @@
 // measure.mjs with one more subject: the same program for pino, on the package that `library` names.
 import { subjects } from "./subjects.mjs"
 
-subjects.dropIn = async (path, { library, given, discards }) => {
+subjects.dropIn = async (path, { library, given }) => {
   const { default: pino } = await import(library)
-  const destination = discards
-    ? { write: (line) => Buffer.byteLength(line), flushSync: () => {} }
-    : pino.destination({ dest: path, sync: true, minLength: 8192 })
+  const destination = pino.destination({ dest: path, sync: true, minLength: 8192 })
   const root = pino(given, destination)
   const sayThrough = (logger) => (message, fields) =>
     fields === undefined ? logger.info(message) : logger.info(fields, message)

@@ -5,13 +5,10 @@ import { countLines, inTempFolder, paired, runScript } from "./harness.mjs"
 import { nameOf, table, times, whole } from "./report.mjs"
 import { REDACTED_PATHS } from "./workloads.mjs"
 
-const redact = REDACTED_PATHS
 const ROWS = [
-  ["Default options, five flat fields", "flat", 300_000, { given: {} }, 2],
-  ["Default options, a nested request", "nested", 150_000, { given: {} }, 2],
-  ["`redact`, a nested request", "nested", 150_000, { given: { redact } }, 2],
-  ["The same, to a `write(line)` that discards", "nested", 150_000, { given: { redact }, discards: true }],
-  ["Default options, a new child for every two records", "children", 150_000, { given: {} }]
+  ["Five flat fields", "flat", 300_000, {}],
+  ["A nested request, `redact`", "nested", 150_000, { redact: REDACTED_PATHS }],
+  ["A child for every two records", "children", 150_000, {}]
 ]
 const WARM_UP = 50_000
 
@@ -20,20 +17,20 @@ const nanosOf = (node, workload, count, options) =>
     const path = join(folder, "app.log")
     const job = { subject: "dropIn", workload, count, warmUp: WARM_UP, options, path }
     const { nanos } = await runScript(node, "pino-run.mjs", job)
-    if (!options.discards && (await countLines(createReadStream(path))) !== WARM_UP + count)
+    if ((await countLines(createReadStream(path))) !== WARM_UP + count)
       throw new Error(`${options.library} lost lines on ${workload}`)
     return nanos
   })
 
 export const pino = async ({ nodes, pairs }) => {
   const body = []
-  for (const [label, workload, count, options, goal] of ROWS) {
+  for (const [label, workload, count, given] of ROWS) {
     const results = []
     for (const node of nodes) {
-      const run = (library) => () => nanosOf(node, workload, count, { ...options, library })
+      const run = (library) => () => nanosOf(node, workload, count, { given, library })
       results.push(await paired(pairs, run("logwright/pino"), run("pino")))
     }
-    body.push([label, whole(results[0].ours), whole(results[0].theirs), goal ? `${goal}×` : "", ...results.map(times)])
+    body.push([label, whole(results[0].ours), whole(results[0].theirs), ...results.map(times)])
   }
-  return table(["Workload", "Ours, ns", "pino, ns", "Goal", ...nodes.map(nameOf)], body)
+  return table(["Workload", "Ours, ns", "pino, ns", ...nodes.map(nameOf)], body)
 }
