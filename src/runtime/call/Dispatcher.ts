@@ -89,6 +89,8 @@ export class Dispatcher {
   isClosed = false
   private isExiting = false
   private depth = 0
+  /** The depth of a record that interrupts no other on its way to the streams. */
+  private outermost = 1
   private deepCalls = 0
   readonly ambient = new AmbientContext()
   private readonly limiters = new Limiters()
@@ -160,17 +162,29 @@ export class Dispatcher {
   /** For a record that has passed the level inside a recorder. */
   private accept(recorder: Recorder, caller: Caller, record: LogRecord, rank: number): void {
     const { logger } = caller.route
-    if (rank >= ERROR) recorder.dump()
-    else if (recorder.isSampling && (rank === WARN || this.isExiting)) recorder.release()
+    if (rank >= ERROR) this.beforeStreams(() => recorder.dump())
+    else if (recorder.isSampling && (rank === WARN || this.isExiting)) this.beforeStreams(() => recorder.release())
     const verdict = recorder.isSampling ? recorder.verdict : "none"
     if (verdict === "none") logger.accept(record, rank, this.depth > 1)
     else if (verdict === "kept") asKept(() => logger.accept(record, rank, this.depth > 1))
     else {
-      recorder.hold(record, this, (held, isKept) =>
+      logger.show(record)
+      const full = recorder.hold(record, this, (held, isKept) =>
         isKept ? this.deliver(caller, held, true) : caller.current().logger.count("filtered")
       )
-      logger.show(record)
+      if (full !== undefined) this.beforeStreams(() => full.release())
       this.counts.notify()
+    }
+  }
+
+  /** Writes held records from a call that has not reached dedupe yet, so they may go through it. */
+  private beforeStreams(write: () => void): void {
+    if (this.depth > 1) return void write()
+    this.outermost = 2
+    try {
+      write()
+    } finally {
+      this.outermost = 1
     }
   }
 
@@ -210,13 +224,14 @@ export class Dispatcher {
     const { logger, threshold } = caller.current()
     if ((threshold === OFF && !hasPassed) || !this.enter(logger)) return
     try {
-      // It may come in the middle of a call, and is not to overtake a repeat that is held back.
-      logger.endRun()
+      const skipsDedupe = !hasPassed || this.depth > this.outermost
+      // It is not to overtake a repeat that is held back.
+      if (skipsDedupe) logger.endRun()
       if (!hasPassed) {
         this.counts.add(record.logger, logger.value.name, rank)
         logger.show(record)
       }
-      logger.offer(record, rank, true)
+      logger.offer(record, rank, skipsDedupe)
     } catch (thrown) {
       this.failed(logger, thrown)
     } finally {

@@ -114,8 +114,11 @@ export class Recorder {
     return verdict
   }
 
-  /** Holds a record while the verdict is undecided. `settle` is called once. */
-  hold(record: LogRecord, owner: object, settle: (record: LogRecord, isKept: boolean) => void): void {
+  /**
+   * Holds a record while the verdict is undecided. `settle` is called once. Returns a sampler that has to be released
+   * now, to stay within the bounds.
+   */
+  hold(record: LogRecord, owner: object, settle: (record: LogRecord, isKept: boolean) => void): Recorder | undefined {
     const { record: copy, weight } = snapshotOfCall(record)
     const entry: Entry = {
       order: recorders.entries++,
@@ -135,8 +138,7 @@ export class Recorder {
     }
     // A getter may have logged a warning while the record was copied.
     if (entry.holders === 0) writeInOrder([entry])
-    full?.release()
-    if (holding.size > MAX_HOLDING) holding.values().next().value?.release()
+    return full ?? (holding.size > MAX_HOLDING ? holding.values().next().value : undefined)
   }
 
   private take(): Array<Entry> {

@@ -98,6 +98,30 @@ describe("keep", () => {
     await other.close()
   })
 
+  it("dedupes the records that it keeps", () => {
+    for (const [level, rate] of [
+      ["info", 1],
+      ["warn", 0]
+    ]) {
+      const log = TestLogging.open(Logger.dedupe(atInfo))
+      log.wide("work", () => [1, 2, 3, 4].map(() => log.info("retrying")) && log[level]("done"), { keep: { rate } })
+      assert.deepEqual(said(log), ["retrying", "  ^-- last log repeated 3 additional times", "done", "work"])
+    }
+  })
+
+  it("writes the oldest work's records when too much work holds some", async () => {
+    const log = TestLogging.open(
+      Logger.addFilter(
+        atInfo,
+        Filter.keep(({ msg }) => msg < 2)
+      )
+    )
+    for (let i = 0; i <= 10_000; i++) log.wide("work", () => never(log.info(i)), NONE)
+    assert.deepEqual(said(log), [0])
+    await log.close()
+    assert.deepEqual(said(log), [0, 1])
+  })
+
   it("keeps work whose predicate throws, and reports that", () => {
     const { logger, said: reported } = reporting(Stream.console())
     const log = TestLogging.open(logger)
