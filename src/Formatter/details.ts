@@ -1,6 +1,7 @@
 /** What the pretty format shows after a record's message: values on one line, and trees and errors on the lines below. */
 
 import type { Data, DataObject } from "../encode/record.js"
+import { BoundedMap } from "../internal/BoundedMap.js"
 import { escapeText } from "../internal/escape.js"
 import { asText, compactJson, errorTitle, isDataObject, isErrorData, present } from "./data.js"
 
@@ -23,14 +24,35 @@ const LIBRARY_FRAME = /node_modules|[( ]node:|<anonymous>\)$/
 const WIDE =
   /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60\u{20000}-\u{3fffd}]/gu
 
+const LATIN = /^[ -~\xa0-\xac\xae-\xff]*$/
+
+/** For a short text, a loop is faster than a call of the pattern. */
+const isShortAscii = (text: string): boolean => {
+  if (text.length > 24) return false
+  for (let i = 0; i < text.length; i++) if (text.charCodeAt(i) < 0x20 || text.charCodeAt(i) > 0x7e) return false
+  return true
+}
+
 /** About how many cells of a terminal a line takes. */
 export const columns = (line: string): number =>
-  /^[ -~]*$/.test(line) ? line.length : [...line.replace(/\x1b\[[\d;]*m|\p{M}|\p{Cf}/gu, "").replace(WIDE, "..")].length
+  isShortAscii(line) || LATIN.test(line)
+    ? line.length
+    : [...line.replace(/\x1b\[[\d;]*m|\p{M}|\p{Cf}/gu, "").replace(WIDE, "..")].length
 
 /** Most text needs no escape, and is spared the way through bytes. */
-const quoted = (text: string): string => (/^[ !#-[\]-~]*$/.test(text) ? `"${text}"` : compactJson(text))
+const quoted = (text: string): string => (/^[ !#-[\]-~\xa0-\xff]*$/.test(text) ? `"${text}"` : compactJson(text))
 
-const keyText = (name: string): string => (/^[\p{L}\p{N}_$@./-]+$/u.test(name) ? name : compactJson(name))
+const keyTexts = /* @__PURE__ */ new BoundedMap<string, string>(1024)
+const MAX_CACHED_KEY = 64
+
+/** Keys repeat from record to record, and a look-up is faster than the test. */
+const keyText = (name: string): string => {
+  const known = keyTexts.get(name)
+  if (known !== undefined) return known
+  const text = /^[\p{L}\p{N}_$@./-]+$/u.test(name) ? name : compactJson(name)
+  if (name.length <= MAX_CACHED_KEY) keyTexts.set(name, text)
+  return text
+}
 
 const members = (data: Data): ReadonlyArray<Detail> =>
   isDataObject(data) ? present(data) : Array.isArray(data) ? data.map((item) => [undefined, item]) : []
@@ -41,28 +63,40 @@ const literal = (data: Data, room: number): string | undefined => {
   if (typeof data === "string") return data.length > room || data.includes("\n") ? undefined : quoted(data)
   if (typeof data !== "object" || data === null) return String(data)
   let text = ""
-  for (const [name, value] of members(data)) {
-    text += (text === "" ? "" : ", ") + (name === undefined ? "" : `${keyText(name)}: `)
-    const inner = literal(value, room - text.length - 2)
+  for (const member of members(data)) {
+    text += (text === "" ? "" : ", ") + (member[0] === undefined ? "" : `${keyText(member[0])}: `)
+    const inner = literal(member[1], room - text.length - 2)
     if (inner === undefined) return undefined
     text += inner
   }
   return Array.isArray(data) ? `[${text}]` : text === "" ? "{}" : `{ ${text} }`
 }
 
+/** The commonest of the words that need no quotes. Each of its characters takes one cell. */
+const PLAIN_WORD = /^(?!(?:true|false|null|-?[\d.]+)$)[!#-<>-[\]-~]+$/
+
 /** As `literal`, but a word that cannot be taken for anything else has no quotes. */
 export const oneLine = (data: Data, room: number): string | undefined => {
+  if (typeof data === "string" && data.length <= room && PLAIN_WORD.test(data)) return data
   const text = literal(data, room)
   const hasNoEscape = typeof data === "string" && text?.length === data.length + 2
   return hasNoEscape && /^(?!(?:true|false|null|-?[\d.]+)$)[^\s=]+$/.test(data) ? data : text
 }
 
-export const pair = ([name, value]: Detail, room: number, paint: Paint): string | undefined => {
+/** A text with the cells that it takes. Measuring its parts spares V8 from joining them first. */
+export type Measured = readonly [text: string, cells: number]
+
+export const pair = (name: string | undefined, value: Data, room: number, paint: Paint): Measured | undefined => {
   const text = oneLine(value, room)
-  return text === undefined || name === undefined ? text : paint(KEY, `${keyText(name)}=`) + text
+  if (text === undefined) return undefined
+  const cells = typeof value === "number" || typeof value === "boolean" ? text.length : columns(text)
+  if (name === undefined) return [text, cells]
+  const key = keyText(name)
+  return [paint(KEY, `${key}=`) + text, columns(key) + 1 + cells]
 }
 
-export const textLines = (text: string): ReadonlyArray<string> => text.split(/\r?\n/).map(escapeText)
+export const textLines = (text: string): ReadonlyArray<string> =>
+  LATIN.test(text) ? [text] : text.split(/\r?\n/).map(escapeText)
 
 /** The lines under one record. */
 export class Details {
@@ -88,10 +122,9 @@ export class Details {
   }
 
   /** As many of the texts on each line as fit. */
-  wrap(texts: ReadonlyArray<string>, indent = ""): void {
+  wrap(texts: ReadonlyArray<Measured>, indent = ""): void {
     let room = 0
-    for (const text of texts) {
-      const length = columns(text)
+    for (const [text, length] of texts) {
       if (length < room) this.lines[this.lines.length - 1] += ` ${text}`
       else {
         this.lines.push(indent + text)
@@ -106,7 +139,9 @@ export class Details {
     if (items.includes(undefined)) for (const member of members(data)) this.add(member, indent, "- ")
     else
       this.wrap(
-        items.map((item, i) => `${i === 0 ? "[" : ""}${item}${i === items.length - 1 ? "]" : ","}`),
+        items
+          .map((item, i) => `${i === 0 ? "[" : ""}${item}${i === items.length - 1 ? "]" : ","}`)
+          .map((text) => [text, columns(text)]),
         indent
       )
   }

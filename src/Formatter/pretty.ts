@@ -1,9 +1,9 @@
-import type { PrintedRecord } from "../encode/record.js"
+import type { Data, DataObject, PrintedRecord } from "../encode/record.js"
 import { escapeText } from "../internal/escape.js"
 import * as Options from "../internal/options.js"
 import { errorTitle, isDataObject, isErrorData, present } from "./data.js"
 import { type DateTimeFormat, timeFormat } from "./dateTime.js"
-import { columns, type Detail, Details, FAINT, oneLine, type Paint, pair, textLines } from "./details.js"
+import { columns, type Detail, Details, FAINT, type Measured, oneLine, type Paint, pair, textLines } from "./details.js"
 import { type Formatter, fromPrinted, LIMIT_KEYS, type LimitOptions } from "./model.js"
 
 export interface PrettyOptions extends LimitOptions {
@@ -35,17 +35,26 @@ export const colored: Paint = (color, text) => (text === "" ? "" : `\x1b[${color
 /** @internal */
 export const plain: Paint = (_color, text) => text
 
-const detailsOf = ({ annotations, metadata, spanId, spans, traceId }: PrintedRecord): ReadonlyArray<Detail> => {
-  const details: Array<Detail> = []
-  for (const item of metadata) {
-    const fields = isDataObject(item) && !(item instanceof Error) ? present(item) : []
-    if (fields.length === 0) details.push([undefined, item])
-    for (const field of fields) details.push(field)
+const eachDetail = (record: PrintedRecord, visit: (name: string | undefined, value: Data) => void): void => {
+  const { annotations, metadata, spanId, spans, traceId } = record
+  const eachField = (fields: DataObject): number => {
+    let count = 0
+    for (const name of Object.keys(fields)) {
+      const value = fields[name]
+      if (value === undefined) continue
+      visit(name, value)
+      count++
+    }
+    return count
   }
-  for (const field of present(annotations)) details.push(field)
-  for (const [label, ms] of present(spans ?? {})) details.push([label, typeof ms === "number" ? `${ms}ms` : ms])
-  for (const field of present({ traceId, spanId })) details.push(field)
-  return details
+  for (const item of metadata) {
+    if (!isDataObject(item) || item instanceof Error || eachField(item) === 0) visit(undefined, item)
+  }
+  eachField(annotations)
+  if (spans !== undefined)
+    for (const [label, ms] of present(spans ?? {})) visit(label, typeof ms === "number" ? `${ms}ms` : ms)
+  if (traceId !== undefined) visit("traceId", traceId)
+  if (spanId !== undefined) visit("spanId", spanId)
 }
 
 /**
@@ -61,48 +70,43 @@ export const renderPretty = (
 ): string => {
   const { msg, cause } = record
   const color = COLORS[levelName] ?? FAINT
-  const level = escapeText(String(levelName).toUpperCase())
-  const start =
-    (time === "" ? "" : `${paint(FAINT, time)} `) +
-    paint(color, level) +
-    " ".repeat(Math.max(0, LEVEL_COLUMNS - level.length))
+  const level = Object.hasOwn(COLORS, levelName) ? levelName.toUpperCase() : escapeText(String(levelName).toUpperCase())
+  const padding = " ".repeat(Math.max(0, LEVEL_COLUMNS - level.length))
+  const start = (time === "" ? "" : `${paint(FAINT, time)} `) + paint(color, level) + padding
+  const startCells = (time === "" ? 0 : columns(time) + 1) + columns(level) + padding.length
   const below = new Details(paint, width - BAR_COLUMNS)
 
-  const title =
-    typeof msg === "string" ? msg : isErrorData(msg) ? errorTitle(msg) : oneLine(msg, width - columns(start))
-  const [first, ...more] = textLines(title ?? "")
-  for (const line of more) below.lines.push(line)
+  const title = typeof msg === "string" ? msg : isErrorData(msg) ? errorTitle(msg) : oneLine(msg, width - startCells)
+  const lines = textLines(title ?? "")
+  for (let i = 1; i < lines.length; i++) below.lines.push(lines[i])
   if (isErrorData(msg)) below.errorBody(msg)
   else if (title === undefined) below.add([undefined, msg])
   const logger = record.logger === "default" ? "" : paint(LOGGER, `[${escapeText(record.logger)}]`)
-  const message = [logger, first].filter((part) => part !== "").join(" ")
+  const message = logger === "" || lines[0] === "" ? logger + lines[0] : `${logger} ${lines[0]}`
 
-  const gap = message === "" ? "" : " ".repeat(Math.max(0, MESSAGE_COLUMNS - columns(message)) + 2)
-  let room = width - columns(`${start} ${message}${gap}`)
-  const pairs: Array<string> = []
-  const overflow: Array<string> = []
+  const messageCells = columns(message)
+  const gap = message === "" ? "" : " ".repeat(Math.max(0, MESSAGE_COLUMNS - messageCells) + 2)
+  let room = width - (startCells + 1 + messageCells + gap.length)
+  let pairs = ""
+  const overflow: Array<Measured> = []
   const large: Array<Detail> = []
-  for (const detail of detailsOf(record)) {
-    const text = pair(detail, width, paint)
-    const length = text === undefined ? 0 : columns(text)
-    if (text === undefined || length > width - BAR_COLUMNS) large.push(detail)
-    else if (overflow.length > 0 || length > room) overflow.push(text)
+  eachDetail(record, (name, value) => {
+    const measured = pair(name, value, width, paint)
+    if (measured === undefined || measured[1] > width - BAR_COLUMNS) large.push([name, value])
+    else if (overflow.length > 0 || measured[1] > room) overflow.push(measured)
     else {
-      pairs.push(text)
-      room -= length + 1
+      pairs += (pairs === "" ? gap : " ") + measured[0]
+      room -= measured[1] + 1
     }
-  }
+  })
   below.wrap(overflow)
   for (const detail of large) below.add(detail)
   if (cause !== undefined) below.add([undefined, cause], "", "Cause: ")
 
-  const rest = pairs.length === 0 ? message : message + gap + pairs.join(" ")
+  let text = message === "" && pairs === "" ? start.trimEnd() : `${start} ${message}${pairs}`
   // The bar keeps a line of users' text from passing for a record.
-  const bar = `\n  ${paint(FAINT, "│")}`
-  return (
-    (rest === "" ? start.trimEnd() : `${start} ${rest}`) +
-    below.lines.map((line) => bar + (line && ` ${line}`)).join("")
-  )
+  for (const line of below.lines) text += `\n  ${paint(FAINT, "│")}${line && ` ${line}`}`
+  return text
 }
 
 /**
