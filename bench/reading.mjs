@@ -1,4 +1,4 @@
-// The logwright command on a log of 100 MB: printing it, against pino-pretty, and searching it, against jq.
+// The logwright command on a log of 100 MB: printing it, against pino-pretty, and searching and summarising it, against jq.
 import { spawn } from "node:child_process"
 import { once } from "node:events"
 import { openSync, statSync } from "node:fs"
@@ -27,7 +27,23 @@ const MAIN = "dist/tools/cli/main.js"
 const QUERIES = [
   [["--where", "user=kim512"], 'select(.user == "kim512")'],
   [["--where", "total>999.5"], "select(.total > 999.5)"],
-  [["--grep", "item 777"], 'select(.msg | contains("item 777"))']
+  [["--grep", "item 777"], 'select(.msg | contains("item 777"))'],
+  [["--level", "error"], "select(.level >= 50)"],
+  [["--where", "level!=info"], "select(.level != 30)"],
+  [["--where", "status!=200"], "select(.status != 200)"]
+]
+
+/** For a sorted list of a group and a number: the count and the percentiles of each group, a line each. */
+const PERCENTILES = `function show() { if (n) print key, n, v[1], v[int(n * 0.5) + 1], v[int(n * 0.95) + 1], v[int(n * 0.99) + 1], v[n] }
+  $1 != key { show(); key = $1; n = 0 } { v[++n] = $2 } END { show() }`
+
+/** Each has our arguments, and the same question for a shell, in which `$0` is the log. */
+const SUMMARIES = [
+  [["--count-by", "path"], 'jq -r .path "$0" | sort | uniq -c | sort -rn'],
+  [
+    ["--stats", "ms", "--by", "status"],
+    `jq -r 'select(.ms) | "\\(.status) \\(.ms)"' "$0" | sort -k1,1 -k2,2n | awk '${PERCENTILES}'`
+  ]
 ]
 
 const compareReading = (node, pairs) =>
@@ -45,18 +61,19 @@ const compareReading = (node, pairs) =>
       seconds(node, [script], (lines) => lines >= count)
     )
     const results = [["Print all of it", "pino-pretty", await paired(pairs, ...printing)]]
-    for (const [args, query] of QUERIES) {
+    const others = [
+      ...QUERIES.map(([args, query]) => [args, "jq", "jq", ["-c", query, path]]),
+      ...SUMMARIES.map(([args, script]) => [args, "jq and sort", "sh", ["-c", `export LC_ALL=C; ${script}`, path]])
+    ]
+    for (const [args, against, program, theirArgs] of others) {
       let found
       const agrees = (lines) => {
         found ??= lines
         return lines > 0 && lines === found
       }
       const ours = seconds(node, [MAIN, path, "--format", "json", ...args], agrees)
-      results.push([
-        `\`${args[0]} '${args[1]}'\``,
-        "jq",
-        await paired(pairs, ours, seconds("jq", ["-c", query, path], agrees))
-      ])
+      const task = args.map((arg) => (/^[\w-]+$/.test(arg) ? arg : `'${arg}'`)).join(" ")
+      results.push([`\`${task}\``, against, await paired(pairs, ours, seconds(program, theirArgs, agrees))])
     }
     return results
   })
