@@ -77,10 +77,12 @@ await bundle({ entryPoints: [...modules], splitting: true, chunkNames: "chunks/[
 // The command is one file of its own, so that it starts quickly.
 const plainData = {
   name: "plain data",
-  setup: ({ onResolve }) =>
+  setup: ({ onResolve }) => {
     onResolve({ filter: /seam\/data\.js$/ }, () => ({ path: resolve("src/tools/cli/plainData.ts") }))
+    onResolve({ filter: /^effect\/(Data|Option)$/ }, () => ({ path: resolve("src/tools/cli/plainEffect.ts") }))
+  }
 }
-await bundle({ entryPoints: commands, plugins: [plainData] })
+await bundle({ entryPoints: commands, plugins: [plainData], logOverride: { "import-is-undefined": "error" } })
 
 // Beside the wrong Effect, linking fails before any code runs, so no check of ours could throw. But the error names the
 // file whose import failed. So each entry point first imports a file that has the advice as its name, and whose only

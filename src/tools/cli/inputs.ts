@@ -9,9 +9,10 @@ import { listLog, type StartOf } from "../reader/LogFiles.js"
 import type { Entry } from "../reader/parse.js"
 import { nodePorts, type ReaderPorts } from "../reader/ports.js"
 import { startOfTail } from "../reader/tail.js"
-import type { Request } from "./arguments.js"
+import type { Request, SummaryRequest } from "./arguments.js"
+import type { Field } from "./fields.js"
 import { isTooComplex } from "./filter.js"
-import { prefilter } from "./prefilter.js"
+import { prefilter, skimFor } from "./prefilter.js"
 
 /** How long the upstream program in a pipe has, after Ctrl-C, to log its shutdown. */
 const GRACE_MILLIS = 2000
@@ -40,13 +41,18 @@ async function* standardInput({ advance }: Listener): AsyncGenerator<Buffer> {
   }
 }
 
+const fieldsOf = (summary: SummaryRequest): ReadonlyArray<Field> =>
+  summary._tag === "Every" ? [] : summary._tag === "Stats" && summary.by ? [summary.field, summary.by] : [summary.field]
+
 export const decodingFor = (request: Request, log: string): DecodeOptions => {
-  const { grep, where } = request
+  const { grep, summary, where } = request
   const wanted = [...grep.map(({ text }) => text), ...where.flatMap(({ field, value }) => [field.name, value])]
   return {
     isAuto: true,
     isAsciiTest: /^[\0-~]*$/.test(wanted.join()),
     mayMatch: prefilter(request),
+    skim:
+      summary && grep.length === 0 ? skimFor([...fieldsOf(summary), ...where.map(({ field }) => field)]) : undefined,
     mayParse: (text) => !isTooComplex(text),
     keepsSources: true,
     log

@@ -18,6 +18,13 @@ const marked = (value: unknown, depth = 0): unknown => {
   return copy
 }
 
+const hasBigint = (value: unknown, depth = 0): boolean => {
+  if (!isObject(value) || depth > LARGEST_LIMITS.maxDepth + 2) return typeof value === "bigint"
+  if (Array.isArray(value)) return value.some((item) => hasBigint(item, depth + 1))
+  for (const key in value) if (typeof value[key] !== "string" && hasBigint(value[key], depth + 1)) return true
+  return false
+}
+
 export const withExactIntegers = <A>(value: A, render: (value: A) => string): string =>
   // A marked value differs from it in its numbers alone.
-  render(marked(value) as A).replace(MARKED, "$2")
+  hasBigint(value) ? render(marked(value) as A).replace(MARKED, "$2") : render(value)

@@ -2,10 +2,13 @@
  * Rules lines out by their text, before they are parsed. It may keep a line that does not match, and never drops one
  * that does: a line in which an escape could hide what is wanted is kept.
  */
-import * as Level from "../../Level.js"
-import { levelInHead } from "../reader/formats/dialects.js"
+import { parseSkimmed } from "../reader/formats/auto.js"
 import { readNumber } from "../reader/formats/json.js"
+import { NAMES } from "../reader/formats/names.js"
+import { type Skim, skimmer } from "../reader/formats/skim.js"
 import type { Grep, Request } from "./arguments.js"
+import type { Field } from "./fields.js"
+import { judge } from "./filter.js"
 import { type Condition, meets } from "./where.js"
 
 type Test = (text: string) => boolean
@@ -56,12 +59,14 @@ const forMember = (condition: Condition, key: string): Test => {
 const RENAMED =
   /^(?:\d+|name|type|kind|stack|stack_trace|message|metadata|cause|exception|stream|_level|_time|_ts|_msg)$/
 
+/** What a container's log or the command says about a line, and its text does not. */
+const isAroundText = ({ field, part }: Condition): boolean => part === "file" || field.name === "stream"
+
 const forCondition = (condition: Condition): Test | undefined => {
   const { field, number, operator, part, value } = condition
   const key = field.path[field.path.length - 1]
-  const isOutsideText =
-    part === "time" || part === "level" || part === "file" || key === "stream" || value === "default"
-  if (operator === "!=" || isOutsideText) return undefined
+  if (operator === "!=" || part === "time" || part === "level" || value === "default" || isAroundText(condition))
+    return undefined
   if (part === undefined && !RENAMED.test(key)) return forMember(condition, key)
   return operator === "=" && number === undefined ? includesOrEscapes(value) : undefined
 }
@@ -72,19 +77,49 @@ const looksLikeJson = (text: string): boolean =>
 /** Lines whose message is not in their text: a template of Serilog's, journald's bytes, and text in colour. */
 const isRewritten = (text: string): boolean => text.includes("@mt") || text.includes("__REAL") || text.includes("\x1b")
 
-const forLevel =
-  (least: Level.Level): Test =>
-  (text) =>
-    Level.rank(levelInHead(text) ?? least) >= Level.rank(least)
+/** Undefined if one of the fields may be under other keys than its own, or the message's. */
+export const skimFor = (fields: ReadonlyArray<Field>): Skim | undefined => {
+  const keys = fields.map(({ part, steps }) => [
+    ...steps.choices.map(({ key }) => key),
+    ...(part === "msg" ? NAMES.msg : [])
+  ])
+  const isElsewhere = ({ name, namesHolder, part }: Field): boolean =>
+    (namesHolder && name !== "msg") || part === "logger" || part === "traceId" || part === "spanId"
+  return fields.some(isElsewhere) ? undefined : skimmer([...new Set(keys.flat())], new Set(keys.map(String)).size)
+}
+
+/** A line that is kept is read twice. Once so many more are kept than ruled out, a run of lines is not skimmed. */
+const MAX_SURPLUS = 50
+
+/** Applies the filters that no search of the text can, to the few fields that they need. */
+const forSkimmed = (request: Request): Test | undefined => {
+  const where = request.where.filter((condition) => !isAroundText(condition) && forCondition(condition) === undefined)
+  const isNeeded = where.length > 0 || (request.level ?? request.since ?? request.until) !== undefined
+  const skim = isNeeded ? skimFor(where.map(({ field }) => field)) : undefined
+  if (skim === undefined) return undefined
+  const verdictOn = judge({ ...request, grep: [], where })
+  let surplus = 0
+  let untested = 0
+  return (text) => {
+    if (untested-- > 0) return true
+    const entry = parseSkimmed(text, 0, skim)?.entry
+    // Without a time of its own, it may get its container's.
+    const isKept = entry === undefined || entry.missing !== undefined || verdictOn(entry) !== undefined
+    surplus = Math.max(0, surplus + (isKept ? 1 : -1))
+    if (surplus > MAX_SURPLUS) [surplus, untested] = [0, 50 * MAX_SURPLUS]
+    return isKept
+  }
+}
 
 const all = (tests: ReadonlyArray<Test | undefined>): Test | undefined =>
   tests.reduce((a, b) => (a === undefined || b === undefined ? (a ?? b) : (text) => a(text) && b(text)), undefined)
 
 /** Undefined if no line can be ruled out. Conditions rule out only JSON, as a line that is no record passes them. */
-export const prefilter = ({ after, before, grep, level, where }: Request): Test | undefined => {
+export const prefilter = (request: Request): Test | undefined => {
+  const { after, before, grep, summary, where } = request
   // A line that does not match may be shown beside one that does.
   if (after + before > 0) return undefined
-  const inJson = all([level && forLevel(level), ...where.map(forCondition)])
+  const inJson = all([...where.map(forCondition), summary === undefined ? forSkimmed(request) : undefined])
   const test = all([...grep.map(forGrep), inJson && ((text) => !looksLikeJson(text) || inJson(text))])
   return test && ((text) => test(text) || isRewritten(text))
 }

@@ -59,12 +59,10 @@ const prettyView = (width: number): View => {
     const copy = (one: Entry): PrintedRecord =>
       text.length > HUGE ? cut(one) : printRecord(one, LARGEST_LIMITS.maxDepth, LARGEST_LIMITS.maxSize)
     const show = (one: Entry): string => render(copy(one), entry, paint)
-    return text.length <= HUGE && hasLargeInteger(text) ? withExactIntegers<Entry>(entry, show) : show(entry)
+    return text.length > HUGE ? show(entry) : withExactIntegers<Entry>(entry, show)
   }
   return { header: "", show: (entry, paint) => `${textOf(entry, paint)}\n` }
 }
-
-const hasLargeInteger = (text: string): boolean => /\d{16}/.test(text)
 
 /** JSON can be written again in the room that it took, unless it has characters that we escape and its writer did not. */
 const keepsItsSize = ({ format, text }: Source): boolean => format === "json" && !/[\x7f-\x9f\u2028\u2029]/.test(text)
@@ -86,7 +84,7 @@ const convertedView = (format: keyof typeof CONVERTERS): View => {
   const recordText = (entry: Entry, source: Source | undefined): string => {
     if (source === undefined) return show(entry)
     if (source.text.length > HUGE && !(format === "json" && keepsItsSize(source))) return show(cut(entry))
-    return hasLargeInteger(source.text) ? withExactIntegers(entry, show) : show(entry)
+    return withExactIntegers(entry, show)
   }
   const textOf = (entry: SourcedEntry): string => {
     const { annotations, missing, msg, timestamp } = entry

@@ -2,7 +2,8 @@
 import { messageOf } from "../../delivery/Reporter.js"
 import type { Fields } from "../../encode/view.js"
 import { Assembler, type Envelope, isWholeRecord } from "./formats/Assembler.js"
-import { mayBeRecord, type Parsed, parseAny, parseOwnJson, UNPARSED } from "./formats/auto.js"
+import { mayBeRecord, type Parsed, parseAny, parseOwnJson, parseSkimmed, UNPARSED } from "./formats/auto.js"
+import type { Skim } from "./formats/skim.js"
 import { type Entry, type MutableEntry, unparsed } from "./parse.js"
 import { Splitter } from "./Splitter.js"
 
@@ -37,6 +38,8 @@ export interface DecodeOptions {
   readonly mayParse?: ((text: string) => boolean) | undefined
   /** Whether each entry keeps its text, under `SOURCE`. */
   readonly keepsSources?: boolean | undefined
+  /** For a caller that needs only some fields: an entry may then lack all others. */
+  readonly skim?: Skim | undefined
   /** The log's name, for the sources. */
   readonly log?: string | undefined
 }
@@ -46,6 +49,9 @@ const withTime = ({ missing = [], ...entry }: Entry, timestamp: number, isKnown:
   const left = missing.filter((part) => part !== "time" || !isKnown)
   return left.length > 0 ? { ...entry, timestamp, missing: left } : { ...entry, timestamp }
 }
+
+/** In bytes. The entries of more would outlive a collection of young garbage, and be copied by it. */
+const BATCH = 64 * 1024
 
 export class Decoder {
   private splitter: Splitter
@@ -91,7 +97,8 @@ export class Decoder {
 
   private parse(text: string, time: number): Parsed {
     try {
-      return this.options.mayParse?.(text) === false ? UNPARSED : parseAny(text, time)
+      const { mayParse, skim } = this.options
+      return (skim && parseSkimmed(text, time, skim)) ?? (mayParse?.(text) === false ? UNPARSED : parseAny(text, time))
     } catch {
       // A pattern can run out of stack on a line of many megabytes.
       return UNPARSED
@@ -146,7 +153,8 @@ export class Decoder {
     try {
       for await (const chunk of chunks) {
         onRead?.(chunk?.length ?? 0)
-        yield chunk === undefined ? this.flush() : this.decode(chunk)
+        if (chunk === undefined) yield this.flush()
+        else for (let at = 0; at < chunk.length; at += BATCH) yield this.decode(chunk.subarray(at, at + BATCH))
       }
     } catch (error) {
       if (!(error instanceof Error && "code" in error && String(error.code).startsWith("Z_"))) throw error

@@ -4,7 +4,7 @@
  */
 import { join } from "node:path"
 import { oldestFirst, parseBackup } from "../../destinations/file/writer/names.js"
-import { type Disk, type FileInfo, hasCode, isSameFile, listBeside, type Place } from "../../ports/Disk.js"
+import { type Disk, type FileInfo, hasCode, isSameFile, listBeside, type Place, tolerating } from "../../ports/Disk.js"
 import { datedBackups } from "./dated.js"
 import { FileReader } from "./FileReader.js"
 import type { ReaderPorts } from "./ports.js"
@@ -49,7 +49,8 @@ const byLastWrite = (kinds: ReadonlyArray<ReadonlyArray<Listed>>): ReadonlyArray
 export const listLog = (disk: Disk, place: Place, withBackups: boolean): ReadonlyArray<Listed> => {
   const { folder, name } = place
   const statFile = (path: string, isActive: boolean): ReadonlyArray<Listed> => {
-    const stats = disk.stat(path)
+    // Windows refuses a backup that is being deleted.
+    const stats = isActive ? disk.stat(path) : tolerating(["EPERM"], () => disk.stat(path))
     return stats?.isFile() ? [{ path, stats, isActive }] : []
   }
   const hasFolder = withBackups && disk.stat(folder) !== undefined

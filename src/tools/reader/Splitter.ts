@@ -1,5 +1,5 @@
 /** Splits the bytes of one file into the texts of its records, whatever its encoding and framing. */
-import { Buffer } from "node:buffer"
+import { Buffer, isAscii } from "node:buffer"
 import { LARGEST_LIMITS } from "../../encode/rules.js"
 import { encodingOf } from "../../internal/encoding.js"
 
@@ -13,9 +13,6 @@ const NOTHING = /* @__PURE__ */ Buffer.alloc(0)
 /** Is given a line of UTF-8 with one character for each byte. */
 export type IsUnwanted = (bytes: string) => boolean
 
-/** A longer string would get memory of its own from the system, which is slow. */
-const BLOCK = 64 * 1024
-
 interface Framer {
   /** Appends the texts that are complete to `into`. Undefined is the end of the file. */
   split(chunk: Buffer | undefined, into: Array<string>): void
@@ -24,31 +21,41 @@ interface Framer {
 /** Line ends of any kind and the separators of JSON sequences. None appears unescaped inside a record on one line. */
 const BREAK = /[\n\r\x1e]/
 
+/** Other than LF and CRLF. */
+const hasOtherBreaks = (bytes: Buffer): boolean =>
+  bytes.includes(0x1e) || (bytes.includes(0x0d) && /\r[^\n]/.test(bytes.toString("latin1")))
+
+const NOT_ASCII = /[\x80-\xff]/g
+
 /**
- * Decodes whole lines of UTF-8, which takes longer than to search them. Of a run of unwanted lines it keeps the last,
- * which still ends the record before it and gives its time to a line after it.
+ * Splits whole lines of UTF-8, and decodes only those that are wanted and not ASCII, as that takes longer than to search
+ * them. Of a run of unwanted lines it keeps the last, which still ends the record before it and gives its time to a
+ * line after it.
  */
-const wantedLines = (lines: Buffer, isUnwanted: IsUnwanted | undefined): string => {
-  if (isUnwanted === undefined || lines.includes(0x0d) || lines.includes(0x1e)) return lines.toString()
-  let text = ""
-  for (let offset = 0; offset < lines.length; ) {
-    const blockEnd = lines.indexOf(0x0a, Math.min(offset + BLOCK, lines.length - 1)) + 1
-    const block = lines.toString("latin1", offset, blockEnd)
-    // What is kept runs from `kept` to the line at hand.
-    let kept = 0
-    let lastUnwanted = -1
-    for (let start = 0, end = block.indexOf("\n"); end >= 0; start = end + 1, end = block.indexOf("\n", start)) {
-      if (!isUnwanted(block.slice(start, end))) lastUnwanted = -1
-      else {
-        if (lastUnwanted > kept) text += lines.toString("utf8", offset + kept, offset + lastUnwanted)
-        if (lastUnwanted >= 0) kept = start
-        lastUnwanted = start
-      }
+const wantedLines = (bytes: Buffer, isUnwanted: IsUnwanted | undefined): ReadonlyArray<string> => {
+  const block = bytes.toString("latin1")
+  const lines: Array<string> = []
+  let notAscii = isAscii(bytes) ? block.length : -1
+  const textEnd = (lineFeed: number): number => (bytes[lineFeed - 1] === 0x0d ? lineFeed - 1 : lineFeed)
+  const keep = (start: number, lineFeed: number): void => {
+    const end = textEnd(lineFeed)
+    if (notAscii < start) {
+      NOT_ASCII.lastIndex = start
+      notAscii = NOT_ASCII.test(block) ? NOT_ASCII.lastIndex - 1 : block.length
     }
-    text += lines.toString("utf8", offset + kept, blockEnd)
-    offset = blockEnd
+    lines.push(notAscii < end ? bytes.toString("utf8", start, end) : block.slice(start, end))
   }
-  return text
+  let unwanted = -1
+  for (let start = 0, end = block.indexOf("\n"); end >= 0; start = end + 1, end = block.indexOf("\n", start)) {
+    if (isUnwanted?.(block.slice(start, textEnd(end)))) unwanted = start
+    else {
+      if (unwanted >= 0) keep(unwanted, start - 1)
+      unwanted = -1
+      keep(start, end)
+    }
+  }
+  if (unwanted >= 0) keep(unwanted, block.length - 1)
+  return lines
 }
 
 class LineFramer implements Framer {
@@ -63,27 +70,24 @@ class LineFramer implements Framer {
   ) {}
 
   split(chunk: Buffer | undefined, into: Array<string>): void {
-    const text = this.textOf(chunk)
+    const isSimple = chunk && this.decoder.encoding === "utf-8" && !hasOtherBreaks(chunk)
+    const [from, to] = isSimple ? [chunk.indexOf(0x0a) + 1, chunk.lastIndexOf(0x0a) + 1] : [0, 0]
+    // A streaming decoder is slow, so it gets only the ends of a chunk of UTF-8, where a character may be split.
+    if (chunk !== undefined && from < to) {
+      this.decodeAndSplit(chunk.subarray(0, from), into)
+      for (const line of wantedLines(chunk.subarray(from, to), this.isUnwanted)) this.take(line, into)
+    }
+    this.decodeAndSplit(from < to ? chunk?.subarray(to) : chunk, into)
+  }
+
+  private decodeAndSplit(chunk: Buffer | undefined, into: Array<string>): void {
+    const text = this.decoder.decode(chunk, { stream: chunk !== undefined })
     // Splitting at a string is several times as fast as at a pattern.
     const lines = text.split(text.includes("\r") || text.includes("\x1e") ? BREAK : "\n")
     lines[0] = this.rest + lines[0]
     this.rest = chunk === undefined || lines[lines.length - 1].length > MAX_RECORD ? "" : (lines.pop() ?? "")
     for (const line of lines) this.take(line, into)
     if (chunk === undefined) this.flushIndented(into)
-  }
-
-  /** A streaming decoder is slow, so it gets only the ends of a chunk of UTF-8, where a character may be split. */
-  private textOf(chunk: Buffer | undefined): string {
-    const { decoder } = this
-    const [from, to] =
-      chunk && decoder.encoding === "utf-8" ? [chunk.indexOf(0x0a) + 1, chunk.lastIndexOf(0x0a) + 1] : [0, 0]
-    if (chunk === undefined || from === to) return decoder.decode(chunk, { stream: chunk !== undefined })
-    const start = decoder.decode(chunk.subarray(0, from), { stream: true })
-    return (
-      start +
-      wantedLines(chunk.subarray(from, to), this.isUnwanted) +
-      decoder.decode(chunk.subarray(to), { stream: true })
-    )
   }
 
   private take(raw: string, into: Array<string>): void {

@@ -1,5 +1,6 @@
 /** The text of one record, in our JSON, pino's or std/log's, as a record again. */
 import * as Option from "effect/Option"
+import { LARGEST_LIMITS } from "../../encode/rules.js"
 import { type Fields, isObject, put } from "../../encode/view.js"
 import * as Level from "../../Level.js"
 import type { LogRecord } from "../../Record.js"
@@ -156,22 +157,30 @@ export const unparsed = (kind: "line" | "file", msg: string, timestamp: number):
   unparsed: kind
 })
 
-const STACK_KEY = /"stack":/
-
-const reviveAll = (root: Fields): void => {
-  for (let todo = [root], value = todo.pop(); value !== undefined; value = todo.pop()) {
-    reviveErrors("", value)
-    for (const item of Object.values(value)) if (isObject(item)) todo.push(item)
+/**
+ * Makes errors of the objects that were errors, and tells whether an integer may have been rounded. A reviver would
+ * take several times as long as the parsing, and searching the text half as long.
+ */
+const revive = (value: unknown, depth: number): boolean => {
+  if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER
+  if (!isObject(value) || depth === 0) return false
+  // `for in` would make a string of each index.
+  if (Array.isArray(value)) return value.reduce((any, item) => revive(item, depth - 1) || any, false)
+  let isRounded = false
+  for (const key in value) {
+    const item = value[key]
+    if (typeof item !== "string") isRounded = revive(item, depth - 1) || isRounded
+    else if (key === "stack") reviveErrors(key, value)
   }
+  return isRounded
 }
 
-export const objectOf = (line: string): Fields | undefined => {
+/** `reparse` is used where a number is too large to be exact. */
+export const objectOf = (line: string, reparse?: (line: string) => Fields | undefined): Fields | undefined => {
   try {
     if (line.charCodeAt(0) !== 0x7b && !/^\s*\{/.test(line)) return undefined
-    const fields = asFields(JSON.parse(line))
-    // A reviver would take several times as long as the parsing.
-    if (fields !== undefined && STACK_KEY.test(line)) reviveAll(fields)
-    return fields
+    const fields: Fields = JSON.parse(line)
+    return (revive(fields, 2 * LARGEST_LIMITS.maxDepth) && reparse?.(line)) || fields
   } catch {
     return undefined
   }

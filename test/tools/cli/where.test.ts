@@ -1,7 +1,8 @@
 import { assert, it } from "@effect/vitest"
 import fc from "fast-check"
 import { parseArguments } from "../../../src/tools/cli/arguments.js"
-import { prefilter } from "../../../src/tools/cli/prefilter.js"
+import { parseField } from "../../../src/tools/cli/fields.js"
+import { prefilter, skimFor } from "../../../src/tools/cli/prefilter.js"
 import { linesOf } from "../../support/harness.js"
 import { run as runCommand } from "./inProcess.js"
 
@@ -116,6 +117,63 @@ it("ruling lines out before parsing changes no result, however their values are 
     { numRuns: 300 }
   )
   assert.isAbove(Math.min(matches, ruledOut), 200)
+})
+
+it("skimming a line in place of parsing it changes no result", () => {
+  const key = fc.constantFrom(
+    ...`a a _a b a.b status level time msg message name err error metadata annotations properties stack unparsed \\u0061`.split(
+      " "
+    )
+  )
+  const scalar = fc.constantFrom(
+    "1",
+    "200",
+    "-1.5e2",
+    "9007199254740993",
+    '"1"',
+    '"é"',
+    '"\\""',
+    '"warn"',
+    "true",
+    "null",
+    "01",
+    '"\\x"',
+    "[1,2]",
+    "[1,]"
+  )
+  const membersOf = (value, maxLength) =>
+    fc.array(fc.tuple(key, value), { maxLength }).map((all) => all.map(([name, one]) => `"${name}":${one}`).join())
+  const value = fc.oneof(
+    scalar,
+    scalar,
+    membersOf(scalar, 2).map((members) => `{${members}}`),
+    membersOf(scalar, 1).map((members) => `[{${members}}]`)
+  )
+  const time = '"2026-03-05T12:00:00Z"'
+  const layouts = [
+    (members) => `{"level":30,"time":1772712000000,${members},"msg":"m"}`,
+    (members) => `{"level":7,"time":35,${members}}`,
+    (members) => `{"timestamp":${time},"status":200,${members}}`,
+    (members) => `{"@timestamp":${time},"level":"ERROR","message":"m",${members}}`,
+    (members) => `{"dateTime":${time},"level":"Warn","msg":"m","metadata":[{${members}}],"logger":"db"}`,
+    (members) => `{"dateTime":${time},"level":"Info","msg":"m","metadata":[],"annotations":{${members}}}`
+  ]
+  const line = fc.tuple(fc.constantFrom(...layouts), membersOf(value, 3)).map(([layout, members]) => layout(members))
+  const lines = fc.sample(line, 300)
+  const queries = [
+    ..."a a.b status level time msg message severity".split(" ").map((name) => `--count-by ${name}`),
+    "--stats a --by b -w status!=200",
+    "--every 1h -l warn",
+    "-l warn",
+    "-s 2026-01-01",
+    "-w a!=1 -w msg!=warn",
+    "-w level>=warn"
+  ]
+  for (const args of queries.map((query) => [...query.split(" "), "--format", "json"])) {
+    const parsed = runCommand(args, lines, { decoding: { skim: undefined, mayMatch: undefined } })
+    assert.deepEqual(runCommand(args, lines), parsed, args.join(" "))
+  }
+  assert.isAbove(lines.filter(skimFor([parseField("", "a")])).length, 40)
 })
 
 const matches = (args, line) => run(args, [line]).text !== ""

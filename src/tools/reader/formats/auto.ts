@@ -6,6 +6,7 @@ import { exactObjectOf, restoreHead } from "./json.js"
 import { pairsOf } from "./logfmt.js"
 import { NAMES, namedLevel } from "./names.js"
 import { parsePlain, startsPlainRecord } from "./plain.js"
+import type { Skim } from "./skim.js"
 import { parseText, startsTextRecord } from "./text.js"
 
 export interface Parsed {
@@ -34,7 +35,7 @@ const isMarkedUnparsed = (entry: MutableEntry, { isNested }: Dialect, others: Fi
 
 /** The record that a wrapper's message holds, which knows its level better than the wrapper does. */
 const unwrapped = (outer: MutableEntry, others: Fields | undefined): MutableEntry => {
-  const inner = typeof outer.msg === "string" ? parseAny(outer.msg, outer.timestamp, false).entry : undefined
+  const inner = typeof outer.msg === "string" ? parseAny(outer.msg, outer.timestamp).entry : undefined
   if (inner === undefined || inner.unparsed !== undefined || inner.missing?.includes("level")) return outer
   const { missing, ...entry } = inner
   return {
@@ -45,8 +46,7 @@ const unwrapped = (outer: MutableEntry, others: Fields | undefined): MutableEntr
   }
 }
 
-const fromFields = (given: Fields, format: "json" | "logfmt", previous: number, mayUnwrap: boolean): Parsed => {
-  const dialect = dialectOf(given)
+const fromFields = (given: Fields, format: "json" | "logfmt", previous: number, dialect = dialectOf(given)): Parsed => {
   const fields = dialect.prepare === undefined ? given : dialect.prepare(given)
   const time = dialect.time === undefined ? undefined : dialect.readTime(fields[dialect.time])
   const ownLevel = dialect.level === undefined ? undefined : dialect.readLevel(fields[dialect.level])
@@ -78,7 +78,16 @@ const fromFields = (given: Fields, format: "json" | "logfmt", previous: number, 
   }
   if (others !== undefined && dialect.isNested) entry.annotations = { ...others, ...entry.annotations }
   else if (others !== undefined) addFlatFields(entry, others, true)
-  return { entry: dialect.isWrapper && mayUnwrap ? unwrapped(entry, others) : entry, format }
+  return { entry: dialect.isWrapper ? unwrapped(entry, others) : entry, format }
+}
+
+/** Only the time, the level and the fields that `skim` reads. Undefined if the line has to be parsed. */
+export const parseSkimmed = (text: string, previous: number, skim: Skim): Parsed | undefined => {
+  const fields = skim(text)
+  const dialect = fields && dialectOf(fields)
+  const parsed = fields && dialect?.head && fromFields(fields, "json", previous, dialect)
+  // Without a level, whether it is a record depends on the rest.
+  return parsed?.entry === undefined ? undefined : parsed
 }
 
 /** By its start alone. */
@@ -86,15 +95,15 @@ export const mayBeRecord = (text: string): boolean =>
   /^\s*\{|^[^\s=]{1,64}=/.test(text) || startsTextRecord(text) || startsPlainRecord(text)
 
 /** `previous` is the time for a record without one. */
-export const parseAny = (text: string, previous: number, mayUnwrap = true): Parsed => {
+export const parseAny = (text: string, previous: number): Parsed => {
   const object = exactObjectOf(text)
-  if (object !== undefined) return fromFields(restoreHead(text, object), "json", previous, mayUnwrap)
+  if (object !== undefined) return fromFields(restoreHead(text, object), "json", previous)
   const own = parseText(text)
   if (own !== undefined) return { entry: own, format: "text" }
   const plain = parsePlain(text, previous)
   if (plain !== undefined) return { entry: plain, format: "plain" }
   const pairs = pairsOf(text)
-  return pairs === undefined ? UNPARSED : fromFields(pairs, "logfmt", previous, mayUnwrap)
+  return pairs === undefined ? UNPARSED : fromFields(pairs, "logfmt", previous)
 }
 
 /** The start of our flat and platform formats, in which a call's field may be named `time`, `level` or `msg`. */
@@ -104,7 +113,6 @@ const FLAT_HEAD =
 /** Only the JSON formats that logwright writes, with numbers as doubles. */
 export const parseOwnJson = (text: string, previous: number): Parsed => {
   const flat = FLAT_HEAD.test(text) ? objectOf(text) : undefined
-  const { entry } =
-    flat === undefined ? { entry: parseRecord(text, previous) } : fromFields(flat, "json", previous, false)
+  const { entry } = flat === undefined ? { entry: parseRecord(text, previous) } : fromFields(flat, "json", previous)
   return { entry, format: "json" }
 }

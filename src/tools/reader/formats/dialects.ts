@@ -4,7 +4,6 @@
  */
 import { Buffer } from "node:buffer"
 import type { Fields } from "../../../encode/view.js"
-import type { Level } from "../../../Level.js"
 import { asFields, asText, JSON_FIELDS, type Setter, STD_FIELDS, setter, setters } from "../parse.js"
 import { withMessage } from "./clef.js"
 import {
@@ -245,28 +244,7 @@ export const dialectOf = (fields: Fields): Dialect => {
   return usualDialect(fields)
 }
 
-/** Of each dialect whose head is a time and a level: a line's start, with the level as the group. */
-const LEVEL_HEADS = DIALECTS.flatMap(({ head, level, readLevel, time }) => {
-  if (head === undefined || !head.includes(time ?? "")) return []
-  const [first, second] = head.map((key) => `"${key.replace(".", "\\.")}":`)
-  const [valueOfFirst, valueOfSecond] = head.map((key) =>
-    key === level ? '(\\d\\d|"[a-zA-Z]+")' : '(?:[\\d.]+|"[^"\\\\]*")'
-  )
-  // One of the keys again may start a record that was written after a torn one.
-  return {
-    readLevel,
-    start: new RegExp(`^\\{${first}${valueOfFirst},${second}${valueOfSecond},`),
-    doubt: new RegExp(`${first}|${second}|unparsed`, "g")
-  }
-})
-
-/** The level of a line of JSON, where its start is enough to tell. */
-export const levelInHead = (line: string): Level | undefined => {
-  for (const { doubt, readLevel, start } of LEVEL_HEADS) {
-    const match = start.exec(line)
-    if (match === null) continue
-    doubt.lastIndex = match[0].length
-    return doubt.test(line) ? undefined : readLevel(match[1][0] === '"' ? match[1].slice(1, -1) : +match[1])
-  }
-  return undefined
-}
+/** The heads that tell a line's dialect, time and level, whatever keys follow. std/log's fields are in `args`. */
+export const HEADS: ReadonlyArray<readonly [string, string]> = DIALECTS.flatMap(({ head, time }) =>
+  head?.includes(time ?? "") && time !== "datetime" ? [head] : []
+)

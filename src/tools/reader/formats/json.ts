@@ -3,7 +3,6 @@ import { type Fields, put } from "../../../encode/view.js"
 import { attempt } from "../../../internal/attempt.js"
 import { asFields, isFields, objectOf, reviveErrors } from "../parse.js"
 
-const MAY_HAVE_LARGE_INTEGER = /[:,[]\s*-?\d{16}/
 /** A string that is cut off matches too, or the search would start again at each of its escaped quotes. */
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g
 const TAG = "\0integer"
@@ -13,16 +12,25 @@ const isLargeInteger = (numeral: string): boolean =>
   numeral.length > 15 && /^-?\d{16,4096}$/.test(numeral) && !Number.isSafeInteger(+numeral)
 
 /** An integer beyond 2^53 becomes a bigint. */
-export const readNumber = (numeral: string): number | bigint => (isLargeInteger(numeral) ? BigInt(numeral) : +numeral)
+export const readNumber = (numeral: string): number | bigint => {
+  // Most are a few digits, for which `Number` takes several times as long.
+  let number = numeral.length <= 15 ? 0 : Number.NaN
+  for (let i = 0; i < numeral.length && number >= 0; i++) {
+    const digit = numeral.charCodeAt(i) - 0x30
+    number = digit >= 0 && digit <= 9 ? number * 10 + digit : Number.NaN
+  }
+  return number >= 0 ? number : isLargeInteger(numeral) ? BigInt(numeral) : +numeral
+}
 
 const revive = (key: string, value: unknown): unknown =>
   isFields(value) && typeof value[TAG] === "string" ? readNumber(value[TAG]) : reviveErrors(key, value)
 
-export const exactObjectOf = (line: string): Fields | undefined => {
-  if (!MAY_HAVE_LARGE_INTEGER.test(line) || !/^\s*\{/.test(line)) return objectOf(line)
+const withBigints = (line: string): Fields | undefined => {
   const tag = (token: string): string => (isLargeInteger(token) ? JSON.stringify({ [TAG]: token }) : token)
-  return asFields(attempt(() => JSON.parse(line.replace(STRING_OR_NUMBER, tag), revive))) ?? objectOf(line)
+  return asFields(attempt(() => JSON.parse(line.replace(STRING_OR_NUMBER, tag), revive)))
 }
+
+export const exactObjectOf = (line: string): Fields | undefined => objectOf(line, withBigints)
 
 const SCALAR = String.raw`("[^"\\]*(?:\\.[^"\\]*)*"|[\d.]+)`
 
