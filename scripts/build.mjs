@@ -26,7 +26,9 @@ const namedBy = (index) =>
 const commands = Object.values(bin).map(sourceOf)
 const modules = new Set([
   ...entries.filter((file) => ![...indexes, ...commands].includes(file)),
-  ...indexes.flatMap(namedBy)
+  ...indexes.flatMap(namedBy),
+  // The command loads it only for --verify.
+  "src/tools/cli/verify.ts"
 ])
 
 const common = { outdir: "dist", outbase: "src", format: "esm", target: "es2022", platform: "neutral" }
@@ -82,7 +84,12 @@ const plainData = {
     onResolve({ filter: /^effect\/(Data|Option)$/ }, () => ({ path: resolve("src/tools/cli/plainEffect.ts") }))
   }
 }
-await bundle({ entryPoints: commands, plugins: [plainData], logOverride: { "import-is-undefined": "error" } })
+await bundle({
+  entryPoints: commands,
+  plugins: [plainData],
+  external: ["./verify.js"],
+  logOverride: { "import-is-undefined": "error" }
+})
 
 // Beside the wrong Effect, linking fails before any code runs, so no check of ours could throw. But the error names the
 // file whose import failed. So each entry point first imports a file that has the advice as its name, and whose only

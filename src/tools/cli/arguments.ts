@@ -1,6 +1,7 @@
 /** The command line of `logwright`. */
 
 import { parseArgs } from "node:util"
+import type { Receipt } from "../../delivery/Sink.js"
 import { parseBackup } from "../../destinations/file/writer/names.js"
 import { attempt } from "../../internal/attempt.js"
 import { checkLevel } from "../../internal/levels.js"
@@ -44,6 +45,11 @@ export interface Request {
   readonly summary: SummaryRequest | undefined
 }
 
+export interface VerifyRequest {
+  readonly verify: string
+  readonly last: Receipt | undefined
+}
+
 const OPTIONS = {
   level: { type: "string", short: "l", multiple: true },
   since: { type: "string", short: "s", multiple: true },
@@ -65,6 +71,8 @@ const OPTIONS = {
   merge: { type: "boolean", short: "m" },
   follow: { type: "boolean", short: "f" },
   "no-backups": { type: "boolean" },
+  verify: { type: "boolean" },
+  last: { type: "string" },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "v" }
 } as const
@@ -146,8 +154,26 @@ const checkCombination = (request: Request, values: Values): Request => {
   return request
 }
 
+const receiptOf = (text: string): Receipt => {
+  const [, seq, mac] = /^([1-9]\d{0,14}):([\da-f]{64})$/.exec(text.trim().toLowerCase()) ?? []
+  return mac === undefined
+    ? Options.reject("--last", text, "a receipt as SEQ:MAC, with 64 hex digits")
+    : { seq: Number(seq), mac }
+}
+
+const verifyRequest = (files: ReadonlyArray<string>, { last, verify, ...others }: Values): VerifyRequest => {
+  if (!verify) throw new Error("--last goes with --verify. For the last records, use --tail")
+  if (files.length !== 1 || files[0] === "-" || Object.keys(others).length > 0) {
+    throw new Error("--verify takes one audit log, and no option but --last")
+  }
+  return { verify: files[0], last: Options.optional(last, receiptOf) }
+}
+
 /** Throws for wrong arguments. */
-export const parseArguments = (args: ReadonlyArray<string>, now: number): Request | "help" | "version" => {
+export const parseArguments = (
+  args: ReadonlyArray<string>,
+  now: number
+): Request | VerifyRequest | "help" | "version" => {
   const { positionals, values } = parseArgs({ args: [...args], allowPositionals: true, options: OPTIONS })
   if (values.help) return "help"
   if (values.version) return "version"
@@ -155,10 +181,12 @@ export const parseArguments = (args: ReadonlyArray<string>, now: number): Reques
   // As in `logwright app.log*`: they are read with their log.
   const isBackup = (file: string): boolean =>
     backups && positionals.some((log) => parseBackup(log, file) !== undefined || isDatedBackup(log, file))
+  const files = positionals.filter((file) => !isBackup(file)).map((file) => Options.nonEmpty("FILE", file))
+  if (values.verify || values.last !== undefined) return verifyRequest(files, values)
   const context = countOf("--context", values.context, MAX_CONTEXT) ?? 0
   const names = values.fields?.flatMap((list) => list.split(",")).map((name) => name.trim())
   const request: Request = {
-    files: positionals.filter((file) => !isBackup(file)).map((file) => Options.nonEmpty("FILE", file)),
+    files,
     level: values.level?.map((level) => checkLevel("--level", level)).sort((a, b) => Level.rank(b) - Level.rank(a))[0],
     since: values.since && Math.max(...values.since.map((since) => timeOf("--since", since, now))),
     until: values.until && Math.min(...values.until.map((until) => timeOf("--until", until, now))),

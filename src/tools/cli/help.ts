@@ -44,6 +44,10 @@ Input:
   -f, --follow            Go on with what is written later, across rotations
       --no-backups        Skip the backups that there are now
 
+Audit logs:
+      --verify            Check the chain of FILE, with the key in LOGWRIGHT_AUDIT_KEY
+      --last SEQ:MAC      The last receipt that you hold, which the log has to contain
+
   -h, --help              Show this help
   -v, --version           Show the version
 
@@ -51,5 +55,5 @@ A FIELD is a path such as user.id, or time, level, msg, logger, or file for the 
 A line that a filter cannot be applied to passes it, and standard error says how many did.
 Colour is for terminals only, and follows NO_COLOR and FORCE_COLOR.
 
-Exit codes: 0 done, 1 a file could not be read whole, 2 wrong arguments.
+Exit codes: 0 done, 1 a file could not be read whole or did not verify, 2 wrong arguments.
 `

@@ -11,7 +11,7 @@ import { wantsColor } from "../../ports/Console.js"
 import { hasCode } from "../../ports/Disk.js"
 import type { Entries } from "../reader/Decoder.js"
 import { CAUGHT_UP } from "../reader/entries.js"
-import { parseArguments, type Request } from "./arguments.js"
+import { parseArguments, type Request, type VerifyRequest } from "./arguments.js"
 import { HELP } from "./help.js"
 import { entriesOf, type Listener, sizeOf } from "./inputs.js"
 import { logNames } from "./logNames.js"
@@ -105,6 +105,14 @@ const show = async (request: Request): Promise<void> => {
   if (follow) await read(interleaved(logs))
 }
 
+const check = async ({ last, verify: path }: VerifyRequest): Promise<void> => {
+  const key = process.env.LOGWRIGHT_AUDIT_KEY || usageError("--verify needs the log's key in LOGWRIGHT_AUDIT_KEY")
+  const { verify } = await import("./verify.js")
+  const { isIntact, lines } = await verify(path, key, last)
+  if (isIntact) print(lines.map((line) => `${escapeText(line)}\n`).join(""))
+  else lines.forEach(fail)
+}
+
 const requested = (): ReturnType<typeof parseArguments> => {
   try {
     return parseArguments(process.argv.slice(2), Date.now())
@@ -118,4 +126,5 @@ const request = requested()
 if (request === "help") print(HELP)
 else if (request === "version") {
   print(`${JSON.parse(readFileSync(new URL("../../../package.json", import.meta.url), "utf8")).version}\n`)
-} else await show(request)
+} else if ("verify" in request) await check(request)
+else await show(request)

@@ -1,11 +1,13 @@
 import { execFileSync, spawn } from "node:child_process"
 import { once } from "node:events"
-import { appendFileSync, createWriteStream, renameSync, utimesSync, writeFileSync } from "node:fs"
+import { appendFileSync, createWriteStream, readFileSync, renameSync, utimesSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { text } from "node:stream/consumers"
 import { gzipSync } from "node:zlib"
 import { assert, it } from "@effect/vitest"
-import { Formatter, Record } from "logwright"
+import { Formatter, Logger, Record } from "logwright"
+import { Audit } from "logwright/audit"
+import { NodeLogging } from "logwright/node"
 import { onTestFinished } from "vitest"
 import { parseArguments } from "../../../src/tools/cli/arguments.js"
 import { failure } from "../../support/formats.js"
@@ -14,7 +16,8 @@ import { findProgram } from "../../support/programs.js"
 import { run as runInProcess } from "./inProcess.js"
 
 const MAIN = join(projectRoot, "dist/tools/cli/main.js")
-const env = { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined, TERM: "xterm" }
+const KEY = "k".repeat(32)
+const env = { ...process.env, LOGWRIGHT_AUDIT_KEY: KEY, FORCE_COLOR: undefined, NO_COLOR: undefined, TERM: "xterm" }
 const line = (fields) => `${Formatter.format(Formatter.json(), Record.make({ timestamp: 1000, ...fields }))}\n`
 
 const start = (args, program = process.execPath) => {
@@ -117,6 +120,8 @@ it("wrong arguments are refused with their name", () => {
     ["--follow", "--count-by", "a"],
     ["--grep", "(", "--regex"],
     ["--regex"],
+    ["--verify"],
+    ["--last", "7", "--verify", "a"],
     ["--by", "a"],
     ["--every", "0s"],
     ["--every", "1m", "--stats", "a"],
@@ -299,4 +304,29 @@ it.skipIf(script === undefined)("a long read shows progress on a terminal, and r
   input.end()
   await once(child, "close")
   assert.match(output, /MB\r\r\x1b\[K\x1b\[1mmsg/)
+})
+
+it("--verify tells where an intact chain starts and ends, and fails for an edited or shortened one", async () => {
+  const path = join(tempFolder(), "audit.log")
+  const log = NodeLogging.open(Logger.addStream(Logger.make(), Audit.stream(path, { key: KEY })))
+  const receipts = [await log.audit("grant"), await log.audit("refund")].map(({ mac, seq }) => `${seq}:${mac}`)
+  await log.close()
+  const stored = readFileSync(path, "utf8")
+  const [edited, shortened] = [stored.replace("refund", "refuse"), `${linesOf(stored)[0]}\n`].map((content) =>
+    logWith({ "app.log": content })
+  )
+  const results = await Promise.all([
+    ...[path, edited, shortened].map((file) => run(["--verify", file, "--last", receipts[1]])),
+    run(["-u", "LOGWRIGHT_AUDIT_KEY", process.execPath, MAIN, "--verify", path], "", "env")
+  ])
+  assert.deepEqual(
+    results.map(({ code }) => code),
+    [0, 1, 1, 2]
+  )
+  assert.equal(
+    results[0].stdout,
+    `${path} is intact: 2 records, from 1 to 2\nfirst: ${receipts[0]}\nlast:  ${receipts[1]}\n`
+  )
+  assert.match(results[1].stderr, /^logwright: Verification failed: .*app\.log, line 2: /)
+  assert.include(results[3].stderr, "LOGWRIGHT_AUDIT_KEY")
 })
