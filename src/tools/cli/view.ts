@@ -46,13 +46,11 @@ const prettyView = (width: number): View => {
     const time = missing.includes("time") ? NO_TIME : localTime(record.timestamp)
     return renderPretty(record, time, missing.includes("level") ? "-" : record.level, paint, width)
   }
-  const textOf = (entry: SourcedEntry, paint: Paint): string => {
-    const { envelope, format = "json", text = "" } = entry[SOURCE] ?? {}
+  const textOf = (entry: Entry, source: Source | undefined, paint: Paint): string => {
+    const { format = "json", text = "" } = source ?? {}
     // Text is for people already.
     if (entry.unparsed !== undefined || format === "text" || format === "plain") {
-      const lines = escapeLines(entry.unparsed === undefined ? withoutColor(shortened(text)) : String(entry.msg))
-      const { pod, container } = envelope?.origin ?? {}
-      return container === undefined ? lines : `${paint(FAINT, `${pod ?? container} |`)} ${lines}`
+      return escapeLines(entry.unparsed === undefined ? withoutColor(shortened(text)) : String(entry.msg))
     }
     // Parsed text is already the plain data that `printRecord` would copy it to, apart from bigints, which print alike.
     if (text.length <= SHALLOW) return render(entry as PrintedRecord, entry, paint)
@@ -61,7 +59,17 @@ const prettyView = (width: number): View => {
     const show = (one: Entry): string => render(copy(one), entry, paint)
     return text.length > HUGE ? show(entry) : withExactIntegers<Entry>(entry, show)
   }
-  return { header: "", show: (entry, paint) => `${textOf(entry, paint)}\n` }
+  const show: View["show"] = (entry, paint) => {
+    const source = entry[SOURCE]
+    const { container, pod } = source?.envelope?.origin ?? {}
+    if (container === undefined) return `${textOf(entry, source, paint)}\n`
+    const others = Object.entries(entry.annotations).filter(
+      ([key, value]) => value !== (key === "pod" ? pod : key === "container" ? container : undefined)
+    )
+    const label = paint(FAINT, `${pod === undefined ? "" : `${pod}/`}${container} |`)
+    return `${label} ${textOf({ ...entry, annotations: Object.fromEntries(others) }, source, paint)}\n`
+  }
+  return { header: "", show }
 }
 
 /** JSON can be written again in the room that it took, unless it has characters that we escape and its writer did not. */

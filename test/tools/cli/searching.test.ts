@@ -117,3 +117,9 @@ it("--where reads logfmt that is no record, a container's name and Docker's stre
 
 it("--grep finds a message that is made from a template", () =>
   assert.deepEqual(messages(["-g", "hi kim"], ['{"@t":"2026-03-05T12:00:00Z","@mt":"hi {U}","U":"kim"}']), ["hi kim"]))
+
+it("for people, a container's name stands before each of its records", () =>
+  assert.deepEqual(linesOf(run([], [`web-1  | ${pinoLine()}`, "[pod/db-0/pg] text"]).text), [
+    "web-1 | 2026-03-05 12:00:00.000 INFO     m",
+    "db-0/pg | text"
+  ]))

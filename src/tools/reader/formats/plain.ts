@@ -25,10 +25,12 @@ const { raw } = String
 /** The day's order in `05/03/2026` is unknown, and log4j may write a clock alone. Such a line still has its level. */
 const DAY = raw`(?:\d{4}[-/]\d\d[-/]\d\d|\d\d [A-Z][a-z]{2} \d{4}|\d\d[-/.]\d\d[-/.]\d{2,4})`
 const TIME = raw`(?<time>(?:${DAY}[T ])?\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))?)`
-const GAP = raw`(?:[ \t]+[-|][ \t]+|:?[ \t]+|\|)`
+const GAP = raw`(?:[ \t]+[-|][ \t]+|:?[ \t]+|\||(?<=\])(?=\[))`
 const WORDS = "trace|debug|info|notice|warn|warning|error|critical|crit|fatal|alert|emerg"
 const UPPER = `${WORDS.toUpperCase()}|SEVERE|FINE|FINER|FINEST|PANIC|VERBOSE|VRB|DBG|INF|WRN|ERR|FTL`
-const level = (words: string): string => raw`\[? ?(?<level>${words})(?: *\]:?|:|(?=[ \t|]|$))`
+const level = (words: string): string => raw`\[? ?(?<level>${words})(?:(?:/[\w-]{1,64})? *\]:?|:|(?=[ \t|]|$))`
+/** Such as a process id. Only one bare word may stand before a level, or a word of a message could pass for one. */
+const TAGS = raw`(?:(?:\d{1,10}|\[[^\]]{0,128}\])${GAP}){0,3}?`
 const QUOTED = raw`[^"\\]*(?:\\.[^"\\]*)*`
 
 /** What log4j, Logback, Spring Boot and Python put between the level and the message. */
@@ -98,9 +100,16 @@ const LAYOUTS: ReadonlyArray<Layout> = [
   // 2026-03-05 14:30:00,250 ERROR [main] shop.Pay - declined
   [pattern(raw`\[?${TIME}\]?`, GAP, level(`${UPPER}|${WORDS}`)), timeAndLevel],
   // 2026-03-05 14:30:00,250 [main] ERROR shop.Pay - declined
-  [pattern(raw`\[?${TIME}\]?`, GAP, raw`\[(?<thread>[^\]]{1,128})\]`, GAP, level(UPPER)), timeAndLevel],
-  // 2026-03-05 14:30:00,250 - shop.pay - ERROR - declined
-  [pattern(raw`\[?${TIME}\]?`, GAP, raw`(?<logger>[\w.$-]{1,256})`, GAP, level(UPPER)), timeAndLevel],
+  // 2026-03-05 14:30:00,250 - 4242 - shop.pay - ERROR - declined
+  [
+    pattern(
+      raw`\[?${TIME}\]?${GAP}${TAGS}(?:\[(?<thread>[^\]]{1,128})\]${GAP})?`,
+      raw`(?:(?<logger>[\w.$-]{1,256})${GAP}${TAGS})??${level(UPPER)}`
+    ),
+    timeAndLevel
+  ],
+  // ERROR 2026-03-05 14:30:00,250 declined
+  [pattern(level(UPPER), GAP, raw`\[?${TIME}\]?`), timeAndLevel],
   // [Nest] 4242  - 03/05/2026, 2:30:00 PM   ERROR [PayService] declined +3ms
   [
     pattern(
