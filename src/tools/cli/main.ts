@@ -16,11 +16,11 @@ import { HELP } from "./help.js"
 import { entriesOf, type Listener, sizeOf } from "./inputs.js"
 import { logNames } from "./logNames.js"
 import { interleaved, merged, untilCaughtUp } from "./merge.js"
-import type { Screen } from "./Output.js"
-import { Progress } from "./Progress.js"
+import type { Screen } from "./output/Output.js"
+import { Progress } from "./output/Progress.js"
+import { recordOutput } from "./output/view.js"
 import { Selector } from "./Selector.js"
 import { summaryOutput } from "./summary/output.js"
-import { recordOutput } from "./view.js"
 
 const isTerminal = isatty(1)
 const progress = new Progress((text) => attempt(() => writeText("stderr", text)))

@@ -1,8 +1,8 @@
 import { parseArguments } from "../../../src/tools/cli/arguments.js"
 import { decodingFor } from "../../../src/tools/cli/inputs.js"
+import { recordOutput } from "../../../src/tools/cli/output/view.js"
 import { Selector } from "../../../src/tools/cli/Selector.js"
 import { summaryOutput } from "../../../src/tools/cli/summary/output.js"
-import { recordOutput } from "../../../src/tools/cli/view.js"
 import { Decoder } from "../../../src/tools/reader/Decoder.js"
 import { linesOf } from "../../support/harness.js"
 

@@ -6,7 +6,7 @@ import { Buffer } from "node:buffer"
 import { isObject, TRUNCATED } from "../../../encode/view.js"
 import { errorTitle, isErrorData } from "../../../Formatter/data.js"
 import { safeEnd } from "../../../internal/escape.js"
-import { jsonOf } from "../rows.js"
+import { jsonOf } from "../output/rows.js"
 import type { Row } from "./Summary.js"
 
 export interface Group<A> {

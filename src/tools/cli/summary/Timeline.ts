@@ -2,7 +2,7 @@
 import { isoText } from "../../../internal/isoTime.js"
 import type { Entry } from "../../reader/parse.js"
 import { missingIn } from "../fields.js"
-import { localTime } from "../localTime.js"
+import { localTime } from "../output/localTime.js"
 import type { Row, Summary, Table } from "./Summary.js"
 
 const MINUTE = 60_000

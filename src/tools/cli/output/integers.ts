@@ -1,6 +1,6 @@
 /** Formatters print a bigint as a string, and the command prints it as the number that it was in the log. */
-import { LARGEST_LIMITS } from "../../encode/rules.js"
-import { type Fields, isObject, put } from "../../encode/view.js"
+import { LARGEST_LIMITS } from "../../../encode/rules.js"
+import { type Fields, isObject, put } from "../../../encode/view.js"
 
 /**
  * Behind this mark a bigint can be found in a formatter's text, and lose its quotes. It is of random private-use

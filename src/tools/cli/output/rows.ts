@@ -1,10 +1,10 @@
 /** Named values as lines of JSON, logfmt or CSV, for `--fields` and the summaries. */
-import { type Data, printValue } from "../../encode/record.js"
-import { LARGEST_LIMITS } from "../../encode/rules.js"
-import { csv } from "../../Formatter/csv.js"
-import { asText, compactJson } from "../../Formatter/data.js"
-import { escapeText } from "../../internal/escape.js"
-import { blank } from "../reader/parse.js"
+import { type Data, printValue } from "../../../encode/record.js"
+import { LARGEST_LIMITS } from "../../../encode/rules.js"
+import { csv } from "../../../Formatter/csv.js"
+import { asText, compactJson } from "../../../Formatter/data.js"
+import { escapeText } from "../../../internal/escape.js"
+import { blank } from "../../reader/parse.js"
 import { withExactIntegers } from "./integers.js"
 
 export interface Rows {

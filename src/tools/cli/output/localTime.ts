@@ -1,4 +1,4 @@
-import { dateTime } from "../../Formatter/dateTime.js"
+import { dateTime } from "../../../Formatter/dateTime.js"
 
 const toTheSecond = dateTime("YYYY-MM-DD hh:mm:ss.")
 

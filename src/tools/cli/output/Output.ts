@@ -1,4 +1,4 @@
-import type { Selected } from "./Selector.js"
+import type { Selected } from "../Selector.js"
 
 /** Where standard output goes. */
 export interface Screen {
