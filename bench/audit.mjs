@@ -38,10 +38,10 @@ if (process.argv[1] === fileURLToPath(import.meta.url))
   writeSync(3, JSON.stringify(await measureOnce(JSON.parse(process.argv[2]))))
 
 const ROWS = [
-  ["One caller, records a second", "one", ""],
-  ["100 callers, records a second", "hundred", ""],
-  ["100 callers over one", "ratio", "10"],
-  ["Verifying, MB a second", "megabytes", "50"]
+  ["One caller, records a second", "one"],
+  ["100 callers, records a second", "hundred"],
+  ["100 callers over one", "ratio"],
+  ["Verifying, MB a second", "megabytes"]
 ]
 
 export const audit = async ({ nodes, pairs }) => {
@@ -51,7 +51,7 @@ export const audit = async ({ nodes, pairs }) => {
     runs.push(await repeated(Math.min(pairs, 3), once))
   }
   return table(
-    ["Audit log", "Goal", ...nodes.map(nameOf)],
-    ROWS.map(([label, name, goal]) => [label, goal, ...runs.map((all) => whole(median(all.map((run) => run[name]))))])
+    ["Audit log", ...nodes.map(nameOf)],
+    ROWS.map(([label, name]) => [label, ...runs.map((all) => whole(median(all.map((run) => run[name]))))])
   )
 }
