@@ -1,4 +1,5 @@
 /** Takes one logger's audit records to one audit stream: the transformers and the format, and no level or filter. */
+import { Buffer } from "node:buffer"
 import * as Effect from "effect/Effect"
 import { identity } from "effect/Function"
 import { kindOf } from "../../delivery/Reporter.js"
@@ -110,6 +111,7 @@ export class Route implements AuditRoute {
     this.spare = undefined
     const end = encoder.encode(record, buffer, 0, false)
     if (buffer.bytes.length === BUFFER_SIZE) this.spare = { buffer, encoder }
-    return end < 0 ? undefined : buffer.bytes.slice(0, end)
+    // From Node's pool, as memory of its own for each record keeps the garbage collector busy.
+    return end < 0 ? undefined : Buffer.from(buffer.bytes.subarray(0, end))
   }
 }

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer"
 import type { Receipt } from "../../delivery/Sink.js"
 import { type Disk, type Place, reading } from "../../ports/Disk.js"
 import { listLog } from "../../tools/reader/LogFiles.js"
-import { FLAWS, isTorn, LINE_START, MAX_LINE, NEWLINE, ORIGIN, unseal } from "./format.js"
+import { FLAWS, isTorn, LINE_START, MAX_LINE, ORIGIN, unseal } from "./format.js"
 import type { Sign } from "./sign.js"
 
 type Read = (position: number, length: number) => Uint8Array
@@ -13,7 +13,7 @@ const lineBefore = (read: Read, end: number): Buffer => {
   for (let length = 4096; length < 4 * MAX_LINE; length *= 4) {
     const start = Math.max(0, end - length)
     const bytes = Buffer.from(read(start, end - start))
-    const at = bytes.lastIndexOf(NEWLINE)
+    const at = bytes.lastIndexOf("\n")
     if (at >= 0 || start === 0) return bytes.subarray(at + 1)
   }
   throw new Error("its last line is too long for an audit record")

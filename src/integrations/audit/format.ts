@@ -7,14 +7,12 @@ import type { Sign } from "./sign.js"
 /** What the first record follows. */
 export const ORIGIN: Receipt = /* @__PURE__ */ Object.freeze({ seq: 0, mac: /* @__PURE__ */ "0".repeat(64) })
 
-export const NEWLINE = 0x0a
 export const LINE_START = '{"v":1,"seq":'
 /** The most that sealing adds to a record's JSON. */
 export const OVERHEAD = 200
 export const MAX_LINE = LARGEST_LIMITS.maxSize + OVERHEAD
 
 const HEAD = /^\{"v":1,"seq":([1-9]\d{0,14}),/
-const LONGEST_HEAD = 29
 /** The lengths of `,"prev":"…"` and `,"mac":"…"}`. */
 const PREV = 74
 const MAC = 74
@@ -33,7 +31,7 @@ export const seal = (
   into.set(fields, at)
   at += fields.length
   at += into.write(`,"prev":"${previous.mac}"`, at, "latin1")
-  const mac = sign(into.subarray(start, at))
+  const mac = sign(into, start, at)
   return [Object.freeze({ seq, mac }), at + into.write(`,"mac":"${mac}"}\n`, at, "latin1")]
 }
 
@@ -44,15 +42,25 @@ export interface Sealed extends Receipt {
 /** Why a line is not one that was sealed with the key. */
 export type Flaw = "format" | "version" | "mac"
 
-/** Checks one line, without its line end. It needs no other line. */
-export const unseal = (line: Buffer, sign: Sign): Sealed | Flaw => {
-  const head = line.toString("latin1", 0, LONGEST_HEAD)
-  const seq = HEAD.exec(head)?.[1]
-  if (seq === undefined) return /^\{"v":(?!1,)\d+,"seq":/.test(head) ? "version" : "format"
-  const tail = line.toString("latin1", Math.max(0, line.length - PREV - MAC))
-  if (!tail.startsWith(',"prev":"') || !tail.startsWith('","mac":"', PREV - 1) || !tail.endsWith('"}')) return "format"
-  const mac = sign(line.subarray(0, -MAC))
-  return mac === tail.slice(-66, -2) ? { seq: Number(seq), mac, prev: tail.slice(9, PREV - 1) } : "mac"
+/**
+ * Checks the line from `start` to `end`, which needs no other line. `text` is `bytes` as Latin-1: a caller with many lines
+ * decodes them all at once, which is faster.
+ */
+export const unseal = (
+  bytes: Buffer,
+  sign: Sign,
+  text = bytes.toString("latin1"),
+  start = 0,
+  end = bytes.length
+): Sealed | Flaw => {
+  const line = text.slice(start, end)
+  const seq = HEAD.exec(line)?.[1]
+  if (seq === undefined) return /^\{"v":(?!1,)\d+,"seq":/.test(line) ? "version" : "format"
+  const at = line.length - PREV - MAC
+  if (!line.startsWith(',"prev":"', at) || !line.startsWith('","mac":"', at + PREV - 1) || !line.endsWith('"}'))
+    return "format"
+  const mac = sign(bytes, start, end - MAC)
+  return mac === line.slice(-66, -2) ? { seq: Number(seq), mac, prev: line.slice(at + 9, at + PREV - 1) } : "mac"
 }
 
 export const FLAWS: { readonly [F in Flaw]: string } = {

@@ -61,7 +61,8 @@ const check = (disk: Disk, { real, standard }: Location, context: SinkContext): 
   }
 }
 
-const PROBE = /* @__PURE__ */ new Uint8Array(0)
+/** Equal for equal keys. */
+const keyIdOf = ({ sign }: AuditSettings): string => sign(new Uint8Array(0), 0, 0)
 
 const join = (settings: AuditSettings, context: SinkContext): { writer: Writer; leave: Effect.Effect<void> } => {
   const { host, services } = context
@@ -79,7 +80,7 @@ const join = (settings: AuditSettings, context: SinkContext): { writer: Writer; 
   }
   const writer = writers.get(key) ?? open()
   if (writer.services !== services) throw new Error("another writer in this process has it open")
-  if (writer.file.settings.sign(PROBE) !== settings.sign(PROBE)) throw new Error("it is open with another key")
+  if (keyIdOf(writer.file.settings) !== keyIdOf(settings)) throw new Error("it is open with another key")
   writers.set(key, writer)
   writer.users++
   context.onStart(() => {

@@ -5,7 +5,7 @@ import type { Receipt } from "../../delivery/Sink.js"
 import type { AuditError } from "../../Errors.js"
 import { LogFiles, type OpenFile } from "../../tools/reader/LogFiles.js"
 import { nodePorts, type ReaderPorts } from "../../tools/reader/ports.js"
-import { FLAWS, isTorn, MAX_LINE, NEWLINE, ORIGIN, unseal } from "./format.js"
+import { FLAWS, type Flaw, isTorn, MAX_LINE, ORIGIN, type Sealed, unseal } from "./format.js"
 import { type Sign, signerOf } from "./sign.js"
 
 /** An audit log that verifies. */
@@ -41,10 +41,9 @@ class Chain {
     return { reason, path: this.path, line, cause, message: `${this.path}, line ${line}: ${why}` }
   }
 
-  private add(bytes: Buffer): Unverified | undefined {
+  private add(sealed: Sealed | Flaw): Unverified | undefined {
     const { last, mismatch, receipt } = this
     const line = ++this.line
-    const sealed = unseal(bytes, this.sign)
     if (mismatch !== undefined) return typeof sealed === "string" ? mismatch : { ...mismatch, reason: "edited" }
     if (sealed === "mac" && this.first === undefined) {
       this.mismatch = this.failAt(line, "key", FLAWS.mac)
@@ -82,10 +81,11 @@ class Chain {
       for await (const chunk of reader.content(progress.offset)) {
         signal?.throwIfAborted()
         progress.offset += chunk.length
+        const text = chunk.toString("latin1")
         let start = 0
-        for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE, start)) {
-          const line = chunk.subarray(start, end)
-          this.failure = this.add(held === 0 ? line : Buffer.concat([...pieces, line]))
+        for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", start)) {
+          const joined = held > 0 ? Buffer.concat([...pieces, chunk.subarray(0, end)]) : undefined
+          this.failure = this.add(joined ? unseal(joined, this.sign) : unseal(chunk, this.sign, text, start, end))
           if (this.failure !== undefined) return
           if (held > 0) [pieces, held] = [[], 0]
           start = end + 1
@@ -103,7 +103,7 @@ class Chain {
     }
     progress.isFinal = true
     const rest = Buffer.concat(pieces)
-    if (held > 0 && !(isActive && isTorn(rest))) this.failure = this.add(rest)
+    if (held > 0 && !(isActive && isTorn(rest))) this.failure = this.add(unseal(rest, this.sign))
   }
 
   result(): Verified | Unverified {

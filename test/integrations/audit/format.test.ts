@@ -68,8 +68,12 @@ it("signing gives Node's HMAC, for keys and lines of any length", () => {
       bytes(1, 16, 63, 64, 65, 200),
       fc.array(bytes(0, 55, 300, 4096, 4097), { maxLength: 3 }),
       (secret, lines) => {
+        const sign = signerOf(secret)
         const expected = lines.map((line) => createHmac("sha256", secret).update(line).digest("hex"))
-        assert.deepEqual(lines.map(signerOf(secret)), expected)
+        assert.deepEqual(
+          lines.map((line) => sign(Uint8Array.of(7, ...line, 7), 1, line.length + 1)),
+          expected
+        )
       }
     ),
     { numRuns: 40 }
