@@ -21,7 +21,7 @@ const slow = [
 const costlyProperties = [
   "test/destinations/file/rotation.test.ts",
   "test/encode/RecordEncoder.test.ts",
-  "test/integrations/events/roundTrip.test.ts",
+  "test/integrations/{events/roundTrip,pino/sameLines}.test.ts",
   "test/tools/{laws/Laws,reader/Reader}.test.ts",
   "test/Transformer/{merging,shapes}.test.ts"
 ]

@@ -24,8 +24,11 @@ const WITHOUT_LAWS = ENTRIES.filter((entry) => entry !== "/laws")
 const namesOf = (pack, load) =>
   evaluate(
     pack,
-    `const names = (module) => Object.entries(module).map(([name, value]) =>
-       value?.[Symbol.toStringTag] === "Module" ? [name, Object.keys(value)] : name)
+    `const names = (module) => Object.entries(module)
+       // This export is how logwright/pino gives require its function.
+       .filter(([name]) => name !== "module.exports")
+       .map(([name, value]) => value?.[Symbol.toStringTag] === "Module" ? [name, Object.keys(value)] : name)
+       .sort()
      Promise.all(${JSON.stringify(WITHOUT_LAWS)}.map((entry) => ${load}("${pack.name}" + entry)))
        .then((modules) => console.log(JSON.stringify(modules.map(names))))`
   )

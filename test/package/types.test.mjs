@@ -55,8 +55,11 @@ for (const pack of PACKS) {
       let folder
       before(async () => {
         folder = await install(pack, scratch(), [pack.tarball, `fast-check@${fastCheck}`, "@types/node@20"])
-        const everyEntry = ENTRIES.map((entry, i) => `export * as entry${i} from "${pack.name}${entry}"\n`)
-        writeFileSync(join(folder, "types/entries.ts"), everyEntry.join(""))
+        for (const [i, entry] of ENTRIES.entries()) {
+          // pino's types refer to Node's.
+          const name = entry === "/pino" ? "entryPino.node.ts" : `entry${i}.ts`
+          writeFileSync(join(folder, "types", name), `export * as entry from "${pack.name}${entry}"\n`)
+        }
       })
 
       for (const [name, options] of settings) {
