@@ -19,7 +19,6 @@ const START = { start: true, stdout: true, turns: true }
 export const rows = [
   versusPino("flat", "Five flat fields", "flat", 250_000),
   versusPino("children", "A new child for every two records", "children", 250_000),
-  versusPino("nested", "A nested request", "nested", 120_000),
   versusPino("secrets", "A nested request, `secrets()`", "nested", 120_000, { secrets: true }),
   versusPino("browser", "A browser's headers, `secrets()`", "browser", 120_000, { secrets: true }),
   versusPino("error", "An Error with a cause", "error", 50_000),

@@ -75,10 +75,10 @@ const memory = async ({ nodes: [node] }) => {
   for (const variant of ["Nested, `secrets()`", "A new key each", "A new logger name each"]) {
     const after = (count) =>
       inTempFolder((folder) => runScript(node, "memory.mjs", { variant, count, path: join(folder, "app.log") }))
-    const [few, many] = [await after(1e6), await after(5e6)]
+    const [few, many] = [await after(1e6), await after(4e6)]
     body.push([variant, few.live.toFixed(1), many.live.toFixed(1), whole(many.peak)])
   }
-  return table(["Records", "Live at 1 million, MiB", "At 5 million", "Peak RSS"], body)
+  return table(["Records", "Live at 1 million, MiB", "At 4 million", "Peak RSS"], body)
 }
 
 const large = async ({ nodes: [node], pairs }) => {
