@@ -30,7 +30,8 @@ const QUERIES = [
   [["--grep", "item 777"], 'select(.msg | contains("item 777"))'],
   [["--level", "error"], "select(.level >= 50)"],
   [["--where", "level!=info"], "select(.level != 30)"],
-  [["--where", "status!=200"], "select(.status != 200)"]
+  [["--where", "status!=200"], "select(.status != 200)"],
+  [["--where", "status!=200", "--format", "raw"], "select(.status != 200)"]
 ]
 
 /** For a sorted list of a group and a number: the count and the percentiles of each group, a line each. */

@@ -1,6 +1,7 @@
 /** Opens the logs that the command was given. */
 import { existsSync, fstatSync } from "node:fs"
 import process from "node:process"
+import { setImmediate as nextTurn } from "node:timers/promises"
 import { messageOf } from "../../delivery/Reporter.js"
 import { attempt } from "../../internal/attempt.js"
 import type { DecodeOptions, Entries } from "../reader/Decoder.js"
@@ -9,10 +10,9 @@ import { listLog, type StartOf } from "../reader/LogFiles.js"
 import type { Entry } from "../reader/parse.js"
 import { nodePorts, type ReaderPorts } from "../reader/ports.js"
 import { startOfTail } from "../reader/tail.js"
-import type { Request, SummaryRequest } from "./arguments.js"
-import type { Field } from "./fields.js"
+import type { Request } from "./arguments.js"
 import { isTooComplex } from "./filter.js"
-import { prefilter, skimFor } from "./prefilter.js"
+import { prefilter, skimForOutput } from "./prefilter.js"
 
 /** How long the upstream program in a pipe has, after Ctrl-C, to log its shutdown. */
 const GRACE_MILLIS = 2000
@@ -41,18 +41,14 @@ async function* standardInput({ advance }: Listener): AsyncGenerator<Buffer> {
   }
 }
 
-const fieldsOf = (summary: SummaryRequest): ReadonlyArray<Field> =>
-  summary._tag === "Every" ? [] : summary._tag === "Stats" && summary.by ? [summary.field, summary.by] : [summary.field]
-
 export const decodingFor = (request: Request, log: string): DecodeOptions => {
-  const { grep, summary, where } = request
+  const { grep, where } = request
   const wanted = [...grep.map(({ text }) => text), ...where.flatMap(({ field, value }) => [field.name, value])]
   return {
     isAuto: true,
     isAsciiTest: /^[\0-~]*$/.test(wanted.join()),
     mayMatch: prefilter(request),
-    skim:
-      summary && grep.length === 0 ? skimFor([...fieldsOf(summary), ...where.map(({ field }) => field)]) : undefined,
+    skim: skimForOutput(request),
     mayParse: (text) => !isTooComplex(text),
     keepsSources: true,
     log
@@ -87,8 +83,10 @@ export async function* entriesOf(log: string, path: string, request: Request, li
       listener.advance(offset === "skip" ? stats.size : offset)
       return offset
     }
+    // The command has nothing else to do meanwhile but to show progress, and a read in another thread is slower.
     const read: ReaderPorts["read"] = async (...args) => {
-      const bytes = await nodePorts.read(...args)
+      await nextTurn()
+      const bytes = nodePorts.disk.read(...args)
       listener.advance(bytes)
       return bytes
     }

@@ -2,7 +2,6 @@
  * Rules lines out by their text, before they are parsed. It may keep a line that does not match, and never drops one
  * that does: a line in which an escape could hide what is wanted is kept.
  */
-import { parseSkimmed } from "../reader/formats/auto.js"
 import { readNumber } from "../reader/formats/json.js"
 import { NAMES } from "../reader/formats/names.js"
 import { type Skim, skimmer } from "../reader/formats/skim.js"
@@ -88,6 +87,19 @@ export const skimFor = (fields: ReadonlyArray<Field>): Skim | undefined => {
   return fields.some(isElsewhere) ? undefined : skimmer([...new Set(keys.flat())], new Set(keys.map(String)).size)
 }
 
+/** Undefined if the output shows whole records. */
+const shownFields = ({ fields, format, summary }: Request): ReadonlyArray<Field> | undefined => {
+  if (summary === undefined) return format === "raw" ? [] : fields
+  if (summary._tag === "Every") return []
+  return summary._tag === "Stats" && summary.by !== undefined ? [summary.field, summary.by] : [summary.field]
+}
+
+/** Undefined unless a few fields are enough for the filters and the output. */
+export const skimForOutput = (request: Request): Skim | undefined => {
+  const shown = request.grep.length === 0 ? shownFields(request) : undefined
+  return shown && skimFor([...shown, ...request.where.map(({ field }) => field)])
+}
+
 /** A line that is kept is read twice. Once so many more are kept than ruled out, a run of lines is not skimmed. */
 const MAX_SURPLUS = 50
 
@@ -102,9 +114,8 @@ const forSkimmed = (request: Request): Test | undefined => {
   let untested = 0
   return (text) => {
     if (untested-- > 0) return true
-    const entry = parseSkimmed(text, 0, skim)?.entry
-    // Without a time of its own, it may get its container's.
-    const isKept = entry === undefined || entry.missing !== undefined || verdictOn(entry) !== undefined
+    const entry = skim(text)
+    const isKept = entry === undefined || verdictOn(entry) !== undefined
     surplus = Math.max(0, surplus + (isKept ? 1 : -1))
     if (surplus > MAX_SURPLUS) [surplus, untested] = [0, 50 * MAX_SURPLUS]
     return isKept
@@ -116,10 +127,10 @@ const all = (tests: ReadonlyArray<Test | undefined>): Test | undefined =>
 
 /** Undefined if no line can be ruled out. Conditions rule out only JSON, as a line that is no record passes them. */
 export const prefilter = (request: Request): Test | undefined => {
-  const { after, before, grep, summary, where } = request
+  const { after, before, grep, where } = request
   // A line that does not match may be shown beside one that does.
   if (after + before > 0) return undefined
-  const inJson = all([...where.map(forCondition), summary === undefined ? forSkimmed(request) : undefined])
+  const inJson = all([...where.map(forCondition), skimForOutput(request) ? undefined : forSkimmed(request)])
   const test = all([...grep.map(forGrep), inJson && ((text) => !looksLikeJson(text) || inJson(text))])
   return test && ((text) => test(text) || isRewritten(text))
 }

@@ -2,7 +2,7 @@
 import { messageOf } from "../../delivery/Reporter.js"
 import type { Fields } from "../../encode/view.js"
 import { Assembler, type Envelope, isWholeRecord } from "./formats/Assembler.js"
-import { mayBeRecord, type Parsed, parseAny, parseOwnJson, parseSkimmed, UNPARSED } from "./formats/auto.js"
+import { mayBeRecord, type Parsed, parseAny, parseOwnJson, UNPARSED } from "./formats/auto.js"
 import type { Skim } from "./formats/skim.js"
 import { type Entry, type MutableEntry, unparsed } from "./parse.js"
 import { Splitter } from "./Splitter.js"
@@ -98,7 +98,9 @@ export class Decoder {
   private parse(text: string, time: number): Parsed {
     try {
       const { mayParse, skim } = this.options
-      return (skim && parseSkimmed(text, time, skim)) ?? (mayParse?.(text) === false ? UNPARSED : parseAny(text, time))
+      const entry = skim?.(text)
+      if (entry !== undefined) return { entry, format: "json" }
+      return mayParse?.(text) === false ? UNPARSED : parseAny(text, time)
     } catch {
       // A pattern can run out of stack on a line of many megabytes.
       return UNPARSED

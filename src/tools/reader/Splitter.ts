@@ -25,7 +25,14 @@ const BREAK = /[\n\r\x1e]/
 const hasOtherBreaks = (bytes: Buffer): boolean =>
   bytes.includes(0x1e) || (bytes.includes(0x0d) && /\r[^\n]/.test(bytes.toString("latin1")))
 
-const NOT_ASCII = /[\x80-\xff]/g
+/** Where the next byte that is not ASCII stands, or else the end. Four bytes at a time is faster than a pattern. */
+const nextNotAscii = (bytes: DataView, from: number): number => {
+  const { byteLength } = bytes
+  let at = from
+  while (at + 4 <= byteLength && (bytes.getInt32(at, true) & 0x80808080) === 0) at += 4
+  while (at < byteLength && bytes.getUint8(at) < 0x80) at++
+  return at
+}
 
 /**
  * Splits whole lines of UTF-8, and decodes only those that are wanted and not ASCII, as that takes longer than to search
@@ -35,14 +42,12 @@ const NOT_ASCII = /[\x80-\xff]/g
 const wantedLines = (bytes: Buffer, isUnwanted: IsUnwanted | undefined): ReadonlyArray<string> => {
   const block = bytes.toString("latin1")
   const lines: Array<string> = []
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
   let notAscii = isAscii(bytes) ? block.length : -1
   const textEnd = (lineFeed: number): number => (bytes[lineFeed - 1] === 0x0d ? lineFeed - 1 : lineFeed)
   const keep = (start: number, lineFeed: number): void => {
     const end = textEnd(lineFeed)
-    if (notAscii < start) {
-      NOT_ASCII.lastIndex = start
-      notAscii = NOT_ASCII.test(block) ? NOT_ASCII.lastIndex - 1 : block.length
-    }
+    if (notAscii < start) notAscii = nextNotAscii(view, start)
     lines.push(notAscii < end ? bytes.toString("utf8", start, end) : block.slice(start, end))
   }
   let unwanted = -1

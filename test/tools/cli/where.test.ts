@@ -165,6 +165,7 @@ it("skimming a line in place of parsing it changes no result", () => {
     "--stats a --by b -w status!=200",
     "--every 1h -l warn",
     "-l warn",
+    "--fields time,msg,a",
     "-s 2026-01-01",
     "-w a!=1 -w msg!=warn",
     "-w level>=warn"

@@ -6,7 +6,6 @@ import { exactObjectOf, restoreHead } from "./json.js"
 import { pairsOf } from "./logfmt.js"
 import { NAMES, namedLevel } from "./names.js"
 import { parsePlain, startsPlainRecord } from "./plain.js"
-import type { Skim } from "./skim.js"
 import { parseText, startsTextRecord } from "./text.js"
 
 export interface Parsed {
@@ -46,7 +45,8 @@ const unwrapped = (outer: MutableEntry, others: Fields | undefined): MutableEntr
   }
 }
 
-const fromFields = (given: Fields, format: "json" | "logfmt", previous: number, dialect = dialectOf(given)): Parsed => {
+const fromFields = (given: Fields, format: "json" | "logfmt", previous: number): Parsed => {
+  const dialect = dialectOf(given)
   const fields = dialect.prepare === undefined ? given : dialect.prepare(given)
   const time = dialect.time === undefined ? undefined : dialect.readTime(fields[dialect.time])
   const ownLevel = dialect.level === undefined ? undefined : dialect.readLevel(fields[dialect.level])
@@ -79,15 +79,6 @@ const fromFields = (given: Fields, format: "json" | "logfmt", previous: number, 
   if (others !== undefined && dialect.isNested) entry.annotations = { ...others, ...entry.annotations }
   else if (others !== undefined) addFlatFields(entry, others, true)
   return { entry: dialect.isWrapper ? unwrapped(entry, others) : entry, format }
-}
-
-/** Only the time, the level and the fields that `skim` reads. Undefined if the line has to be parsed. */
-export const parseSkimmed = (text: string, previous: number, skim: Skim): Parsed | undefined => {
-  const fields = skim(text)
-  const dialect = fields && dialectOf(fields)
-  const parsed = fields && dialect?.head && fromFields(fields, "json", previous, dialect)
-  // Without a level, whether it is a record depends on the rest.
-  return parsed?.entry === undefined ? undefined : parsed
 }
 
 /** By its start alone. */

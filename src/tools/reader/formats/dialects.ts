@@ -244,7 +244,7 @@ export const dialectOf = (fields: Fields): Dialect => {
   return usualDialect(fields)
 }
 
-/** The heads that tell a line's dialect, time and level, whatever keys follow. std/log's fields are in `args`. */
-export const HEADS: ReadonlyArray<readonly [string, string]> = DIALECTS.flatMap(({ head, time }) =>
-  head?.includes(time ?? "") && time !== "datetime" ? [head] : []
+/** The dialects whose head tells a line's time and level, whatever keys follow. std/log's fields are in `args`. */
+export const HEADED: ReadonlyArray<readonly [Dialect, readonly [string, string]]> = DIALECTS.flatMap((one) =>
+  one.head?.includes(one.time ?? "") && one.time !== "datetime" ? [[one, one.head] as const] : []
 )
