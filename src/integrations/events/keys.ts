@@ -3,6 +3,7 @@
  * using. But where a record lacks a part, such as a logger's name, the reader takes a field with that key for the part.
  */
 import { at, type Fields, isObject, put } from "../../encode/fields.js"
+import type { Logger } from "../../Logger.js"
 import type { LogRecord } from "../../Record.js"
 import { loggedForm } from "../../seam/schema.js"
 import { type Ast, shapeOf } from "../../seam/schemaAst.js"
@@ -15,11 +16,15 @@ export interface Key {
 
 /** A key that the reader may take for a part of the record. */
 interface RecordKey {
+  /** Matches the labels of the formats that have this key. All flat formats by default. */
+  readonly formats?: RegExp
   /** Whether a field with this value could not be told from that part, or would not come back as it was. */
   readonly needsRenaming: (value: unknown, key: Key) => boolean
   /** Otherwise, where the value is found. */
   readonly recover?: (record: LogRecord, key: Key) => unknown
 }
+
+const FLAT = /pino|logfmt|flat|lambda|ecs|gcp|datadog/
 
 const text = (part: "logger" | "traceId" | "spanId"): RecordKey => ({
   needsRenaming: (value, { isOptional }) => typeof value === "string" && (isOptional || value === "default"),
@@ -28,8 +33,10 @@ const text = (part: "logger" | "traceId" | "spanId"): RecordKey => ({
 
 const hasStack = (value: unknown): boolean => (at(value, "stack") ?? at(value, "stack_trace")) !== undefined
 
+const isStruct = (value: unknown): boolean => isObject(value) && !Array.isArray(value)
+
 const RECORD_KEYS: ReadonlyMap<string, RecordKey> = /* @__PURE__ */ new Map<string, RecordKey>([
-  ["name", text("logger")],
+  ["name", { ...text("logger"), formats: /pino|logfmt/ }],
   ["logger", text("logger")],
   ["trace_id", text("traceId")],
   ["traceId", text("traceId")],
@@ -38,8 +45,8 @@ const RECORD_KEYS: ReadonlyMap<string, RecordKey> = /* @__PURE__ */ new Map<stri
   // An event has no cause of its own.
   ["cause", { needsRenaming: () => false, recover: (record) => record.cause }],
   ["metadata", { needsRenaming: Array.isArray }],
-  ["annotations", { needsRenaming: isObject }],
-  ["spans", { needsRenaming: isObject }],
+  ["annotations", { needsRenaming: isStruct }],
+  ["spans", { needsRenaming: isStruct }],
   ["err", { needsRenaming: hasStack }],
   ["error", { needsRenaming: hasStack }]
 ])
@@ -62,12 +69,18 @@ function* otherNames(name: string, keys: ReadonlyArray<Key>): Generator<string, 
   }
 }
 
-/** Renames, in place, the encoded fields that the reader could not give back. */
-export const renamer = (keys: ReadonlyArray<Key>): ((fields: Fields) => Fields) => {
-  const atRisk = keys.filter(({ name }) => RECORD_KEYS.has(name))
-  return (fields) => {
-    for (const key of atRisk) {
-      if (!RECORD_KEYS.get(key.name)?.needsRenaming(fields[key.name], key)) continue
+export type Streams = Logger<unknown, unknown>["streams"]
+
+/** Renames, in place, the encoded fields that the reader could not give back from one of these streams. */
+export const renamer = (keys: ReadonlyArray<Key>): ((fields: Fields, streams: Streams) => Fields) => {
+  const atRisk = keys.flatMap((key) => {
+    const recordKey = RECORD_KEYS.get(key.name)
+    return recordKey === undefined ? [] : [{ formats: FLAT, ...recordKey, key }]
+  })
+  return (fields, streams) => {
+    for (const { formats, key, needsRenaming } of atRisk) {
+      if (!needsRenaming(fields[key.name], key)) continue
+      if (!streams.some(({ formatter }) => formats.test(formatter?.label ?? ""))) continue
       fields[otherNames(key.name, keys).next().value] = fields[key.name]
       delete fields[key.name]
     }

@@ -1,6 +1,6 @@
 /** Turns an event's values into the one metadata item of its record, and logs that. */
 import * as Effect from "effect/Effect"
-import { kindOf, type Report } from "../../delivery/Reporter.js"
+import { kindOf } from "../../delivery/Reporter.js"
 import { NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { at, type Fields, isObject } from "../../encode/fields.js"
 import type { Handle } from "../../Handle.js"
@@ -16,12 +16,12 @@ import { INTERNALS, type Internals, send, wantsSite } from "../../runtime/entry/
 import { readRunningLocal, withFiberState } from "../../seam/fiber.js"
 import { structOf } from "../../seam/schema.js"
 import { hidingEncoder } from "./hiding.js"
-import { keysOf, renamer } from "./keys.js"
+import { keysOf, renamer, type Streams } from "./keys.js"
 import type { Event } from "./model.js"
 import { salvager } from "./salvage.js"
 
 /** Never throws. A report names fields, and has no value and no cause, which might be private. */
-type Writer = (values: unknown, report: (message: string) => void) => Fields
+type Writer = (values: unknown, report: (message: string) => void, streams: Streams) => Fields
 
 const compile = ({ fields, name }: Event): Writer => {
   const struct = structOf(fields)
@@ -29,16 +29,16 @@ const compile = ({ fields, name }: Event): Writer => {
   // An empty struct would let any object through.
   if (keys.length === 0) return () => ({})
   const [encode, rename, salvage] = [hidingEncoder(struct), renamer(keys), salvager(fields)]
-  return (values, report) => {
+  return (values, report, streams) => {
     try {
       const failed = (path: string): void => report(`The replacement of "${path}" in event "${name}" gave no text`)
       // A struct encodes to a new object.
-      return rename(encode(values, failed) as Fields)
+      return rename(encode(values, failed) as Fields, streams)
     } catch {
       const { invalid, kept } = salvage(values)
       const which = invalid.length === 0 ? "values" : invalid.map((field) => `"${field}"`).join(", ")
       report(`Event "${name}" has invalid ${which}; it was logged without its private fields`)
-      return rename(kept)
+      return rename(kept, streams)
     }
   }
 }
@@ -46,7 +46,7 @@ const compile = ({ fields, name }: Event): Writer => {
 const writers = /* @__PURE__ */ new WeakMap<Event, Writer>()
 
 /** At the first use, since a recursive schema may not be defined yet where its event is declared. */
-const encode = (event: Event, values: unknown, report: (message: string) => void): Fields => {
+const encode = (event: Event, values: unknown, report: (message: string) => void, streams: Streams = []): Fields => {
   let write = writers.get(event)
   if (write === undefined) {
     try {
@@ -57,7 +57,7 @@ const encode = (event: Event, values: unknown, report: (message: string) => void
     }
     writers.set(event, write)
   }
-  return write(values, report)
+  return write(values, report, streams)
 }
 
 /** With no logger of ours there is no `onError`, so a problem is a record of its own. */
@@ -65,8 +65,8 @@ const problemRecord = (message: string): string => `logwright: ${escapeText(mess
 
 /** A lazy message that also fills in the metadata, so that only a call which passes the level is encoded. */
 const lazily = (event: Event, values: unknown, metadata: Array<unknown>, caller: Caller) => (): string => {
-  const report: Report = caller.current().logger.report
-  metadata[0] = encode(event, values, (message) => report({ stage: "call", message }))
+  const { report, value } = caller.current().logger
+  metadata[0] = encode(event, values, (message) => report({ stage: "call", message }), value.streams)
   return event.name
 }
 

@@ -91,3 +91,27 @@ describe.each(["json", "flat", "pino"])("the %s format", (name) => {
     })
   })
 })
+
+describe("a field that a flat format could take for a part of the record", () => {
+  const error = { type: "Error", message: "m", stack: "s" }
+  const values = { name: "kim", traceId: "t-1", error, metadata: ["a"], spans: ["b"] }
+  const event = Event.make(
+    "e",
+    Object.fromEntries(Object.keys(values).map((k) => [k, Schema.optional(Schema.Unknown)]))
+  )
+
+  it.each([
+    ["json", []],
+    ["text", []],
+    ["flat", ["_traceId", "_error", "_metadata"]],
+    ["pino", ["_name", "_traceId", "_error", "_metadata"]]
+  ])("is renamed only as far as the %s format needs", async (format, renamed) => {
+    const items = []
+    const stream = Stream.make(({ metadata }) => void items.push(...metadata))
+    const log = NodeLogging.open(Logger.addStream(Logger.make(), Stream.withFormat(stream, Formatter[format]())))
+    Event.logTo(log, event, values)
+    await log.close()
+    const entries = Object.entries(values).map(([key, value]) => [renamed.includes(`_${key}`) ? `_${key}` : key, value])
+    assert.deepStrictEqual(items, [Object.fromEntries(entries)])
+  })
+})
