@@ -10,13 +10,18 @@ type Unit = "" | "b" | "byte" | "bytes" | `${"k" | "m" | "g" | "t"}${"" | "b" | 
 /** Looser than `SIZE`. To TypeScript, a `${number}` may be blank or have blanks around it. */
 type SizeText = `${number}${Unit}` | `${number}${Unit}${number}`
 
-/** 0, unless `S` is a literal that is no size. An empty object is a Record of any keys but literal ones. */
+/** Has an amount or a unit. A word such as `"off"` may be in a caller's union of sizes, and ruled out at run time. */
+type MeantAsSize = `${number}${string}` | `${string}${"b" | "byte" | "bytes"}`
+
+/** 0, unless `S` is a literal that is a wrong size. An empty object is a Record of any keys but literal ones. */
 type Verdict<S> = S extends string
   ? Record<never, never> extends Record<S, 0>
     ? 0
     : Lowercase<`${S}`> extends SizeText
       ? 0
-      : 'a size such as "10 MB"'
+      : Lowercase<`${S}`> extends MeantAsSize
+        ? 'a size such as "10 MB"'
+        : 0
   : 0
 
 /**

@@ -147,7 +147,8 @@ export const batched: {
     send: Send<Effect.Effect<unknown, unknown, R>>,
     options?: Options.Sized<BatchOptions, S>
   ): Stream<never, R>
-  <S extends string = string>(send: Send<unknown>, options?: Options.Sized<BatchOptions, S>): Stream
+  // Two required type parameters, so that `batched<R>` selects only the first signature.
+  <A, S extends string>(send: Send<A>, options?: Options.Sized<BatchOptions, S>): Stream
 } = (send: Send<unknown>, options: BatchOptions = {}): Stream => {
   Options.callback("Stream.batched", send)
   const settings = checkBatchOptions("Stream.batched", Options.known("Stream.batched", options, BATCH_KEYS))

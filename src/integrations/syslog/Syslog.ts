@@ -1,5 +1,4 @@
 /** Ships records to a syslog server, as RFC 5424 messages. */
-
 import * as buffer from "node:buffer"
 import * as dgram from "node:dgram"
 import { once } from "node:events"

@@ -4,6 +4,8 @@ import { Otlp } from "logwright/otlp"
 
 // @ts-expect-error: there is no such unit
 Rotation.bySize("10 megs")
+// @ts-expect-error: the amount is no number
+Rotation.bySize("ten megabytes")
 // @ts-expect-error: there is no amount
 Retention.totalSize("MB")
 // @ts-expect-error: there is no such unit
@@ -12,6 +14,8 @@ Rotation.byTime("1 day", { maxSize: "10 megs" })
 Stream.file("app.log", { bufferSize: 0, maxPending: "10 megs" })
 // @ts-expect-error: beside a size
 Stream.console({ bufferSize: "1 KB", maxPending: "10 megs" })
+// @ts-expect-error: before a size
+Stream.file("app.log", { bufferSize: "10 megs", maxPending: "1 MB" })
 // @ts-expect-error: there is no such unit
 Stream.batched(() => {}, { maxBytes: "10 megs" })
 // @ts-expect-error: there is no such unit
@@ -27,6 +31,7 @@ declare const size: Size
 declare const count: number
 declare const unset: string | undefined
 declare const branded: "1 MB" & { readonly brand: "size" }
+declare const orOff: "off" | "1 MB"
 declare const fileOptions: Stream.FileOptions
 
 for (const spelling of ["10", "1.5GB", "10 mb", "10 MiB", "2k", "1 Byte", " 7\t\tbytes\n", "007 T ", 10] as const)
@@ -34,6 +39,7 @@ for (const spelling of ["10", "1.5GB", "10 mb", "10 MiB", "2k", "1 Byte", " 7\t\
 Rotation.bySize(text)
 Rotation.bySize(size)
 Rotation.bySize(branded)
+if (orOff.endsWith("B")) Stream.file("app.log", { bufferSize: orOff, rotation: Rotation.bySize(orOff) })
 Rotation.bySize(JSON.parse(text))
 Rotation.bySize(unset ?? "10 MB")
 Rotation.bySize(`${count} MB`)
@@ -52,3 +58,6 @@ export const byName = (name: "json" | "pino" | "text") => Formatter[name]({ maxS
 export const either = (count > 0 ? Stream.console : Otlp.stream)()
 export const parameter: Parameters<typeof Rotation.bySize>[0] = size
 export const options: Parameters<typeof Stream.file>[1] = fileOptions
+export const needsDate: (...given: never) => Stream.Stream<never, Date> = Stream.batched<Date>
+export const unlessOff = <T extends typeof orOff>(given: T) => (given === "off" ? undefined : Rotation.bySize(given))
+export const unlike = [Stream.console, Formatter.json].map((make) => make())
