@@ -1,19 +1,20 @@
 import { renameSync, rmSync } from "node:fs"
 import { join } from "node:path"
 import { assert, it } from "@effect/vitest"
+import { Rotation } from "logwright"
 import { nodeHost } from "../../../src/interpreters/node/host.js"
 import { openLogging } from "../../../src/runtime/entry/open.js"
 import { fileLogger, numbers } from "../../support/files.js"
 import { linesOf, readFolder, tempFolder } from "../../support/harness.js"
 
 /** An unbuffered real file that has just had 100 records, all within one instant. */
-const afterBurst = () => {
+const afterBurst = (options = {}) => {
   const folder = tempFolder()
   const real = nodeHost(false)
   const world = { folder, path: join(folder, "a"), now: 0, stats: 0, timers: new Set() }
   const stat = (path) => ++world.stats && real.disk.stat(path)
   const after = (_, run) => world.timers.add(run) && (() => world.timers.delete(run))
-  world.log = openLogging([fileLogger(world.path, { bufferSize: 0 })], {
+  world.log = openLogging([fileLogger(world.path, { bufferSize: 0, ...options })], {
     ...real,
     disk: { ...real.disk, stat },
     time: { now: Date.now, monotonic: () => world.now },
@@ -45,6 +46,14 @@ it.each([
   world.log.info("after")
   await catchUp(world)
   assert.equal(linesOf(readFolder(world.folder).a).at(-1), "after")
+  await world.log.close()
+})
+
+it("with rotation by time, whose mtime cannot show a write to a deleted file, every write is checked", async () => {
+  const world = afterBurst({ rotation: Rotation.byTime("1 day") })
+  rmSync(world.path)
+  world.log.info("after")
+  assert.deepEqual(readFolder(world.folder), { a: "after\n" })
   await world.log.close()
 })
 

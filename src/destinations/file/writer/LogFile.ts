@@ -51,7 +51,10 @@ export class LogFile implements Target {
   /** Held for every change to the backups, and with `shared` for every write. */
   private readonly lock: Lock
   private readonly lease: Lease | undefined
-  /** Undefined where each write needs the check: for a header, a lock or a sync. */
+  /**
+   * Undefined where each write needs the check: for a header, a lock or a sync, and with rotation by time, which sets the
+   * mtime that would show a write to a deleted file.
+   */
   private readonly burst: Burst | undefined
   private cancelCatchUp: (() => void) | undefined = undefined
   /** Maintenance tasks that failed last time. They are not reported again until they have succeeded. */
@@ -66,7 +69,7 @@ export class LogFile implements Target {
     const { place, rotation } = options
     this.lease = options.compress ? new Lease(disk, place, options.time) : undefined
     this.active = new ActiveFile(disk, options, this.lease)
-    const isPlain = options.preamble === undefined && !options.shared && !options.fsync
+    const isPlain = options.preamble === undefined && !options.shared && !options.fsync && rotation?._tag !== "ByTime"
     this.burst = isPlain ? new Burst(options.time) : undefined
     this.maxBytes = rotation?.maxBytes ?? Infinity
     this.periods = rotation?._tag === "ByTime" ? new Periods(rotation.periodMillis, rotation.timeZone) : undefined
@@ -155,8 +158,7 @@ export class LogFile implements Target {
     const { opens } = this.active
     try {
       const isQuick = burst?.admits(batch.ends[batch.count - 1] - batch.sent, this.maxBytes - this.active.size)
-      if (burst && isQuick && !this.isExiting && this.endOfFitting(batch) === batch.count)
-        this.appendUnchecked(batch, burst)
+      if (burst && isQuick && !this.isExiting) this.appendUnchecked(batch, burst)
       else this.append(batch)
     } catch (error) {
       burst?.end()
@@ -178,7 +180,7 @@ export class LogFile implements Target {
       this.catchUp()
     })
     try {
-      this.active.send(batch, batch.ends[batch.count - 1], this.periods?.latest)
+      this.active.send(batch, batch.ends[batch.count - 1], undefined)
     } finally {
       burst.keep(batch.bytes.subarray(start, batch.start))
     }
