@@ -1,12 +1,13 @@
 import { spawnSync } from "node:child_process"
-import { readdirSync, readFileSync } from "node:fs"
+import { readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { assert, it } from "@effect/vitest"
+import { Effect } from "effect"
 import { Formatter, Rotation, Stream } from "logwright"
 import { Audit } from "logwright/audit"
 import { NodeLogging } from "logwright/node"
-import { auditAll, key, verified } from "../support/audit.js"
-import { allLines } from "../support/files.js"
+import { auditAll, auditAt, key, verified } from "../support/audit.js"
+import { allLines, numbers } from "../support/files.js"
 import { eventually, linesOf, loggerOf, projectRoot, runNode, startNode, tempFolder } from "../support/harness.js"
 
 const tempPath = () => join(tempFolder(), "audit.log")
@@ -96,3 +97,42 @@ it("calls are refused once 64 MiB wait for the disk", async () => {
   await log.close()
   assert.deepEqual([first.value.seq, second.reason.reason], [1, "queueFull"])
 })
+
+it("verifying finds a change to any byte of a line", async () => {
+  const path = tempPath()
+  const receipts = await auditAll(path, {}, "a", "b")
+  const bytes = readFileSync(path)
+  for (let at = bytes.indexOf("\n"); at < bytes.length; at++) {
+    writeFileSync(path, bytes.with(at, bytes[at] ^ 1))
+    assert.equal((await verified(path, { last: receipts[1] }))._tag, "AuditError", `byte ${at}`)
+  }
+})
+
+it("verifying reads 70 backups in order", async () => {
+  const path = tempPath()
+  const receipts = await auditAll(path, { rotation: Rotation.bySize(1) }, ...numbers(71))
+  assert.deepEqual(await verified(path), { records: 71, first: receipts[0], last: receipts[70] })
+})
+
+const hasPython = spawnSync("python3", ["--version"]).status === 0
+if (!hasPython) console.warn("python3 is missing, so the audit format is not checked from another language")
+
+it.effect.skipIf(!hasPython)(
+  "a verifier in Python, written from the manual, agrees, also after the clock went back",
+  () =>
+    Effect.gen(function* () {
+      const here = join(projectRoot, "test/integrations/audit")
+      const key = "an example key, not a secret"
+      const inPython = (path) => {
+        const { stderr, stdout } = spawnSync("python3", [join(here, "verify.py"), path, key], { encoding: "utf8" })
+        return (stdout + stderr).trim()
+      }
+      const [byTime, example] = [join(tempFolder(), "audit.log"), join(tempFolder(), "audit.log")]
+      yield* auditAt(byTime, { key, compress: true, rotation: Rotation.byTime("1 hour") }, [5, 6, 2, 3, 7, 8])
+      const [, lines] = /```text\n([^`]*)```/.exec(readFileSync(join(projectRoot, "docs/audit.md"), "utf8"))
+      writeFileSync(example, `${lines}{"v":1,"se`)
+      assert.deepEqual([join(here, "v1/audit.log"), byTime, example].map(inPython), ["6", "6", "2"])
+      writeFileSync(example, lines.replace("paid", "void"))
+      assert.equal(inPython(example), "audit.log:2")
+    })
+)

@@ -1,4 +1,5 @@
-import { Effect, Either } from "effect"
+import { Effect, Either, TestClock } from "effect"
+import { Log } from "logwright"
 import { Audit } from "logwright/audit"
 import { NodeLogging } from "logwright/node"
 import { loggerOf } from "./harness.js"
@@ -14,6 +15,15 @@ export const auditAll = async (path, options, ...messages) => {
   await log.close()
   return receipts
 }
+
+/** One record at each of these hours of a fixed day. */
+export const auditAt = (path, settings, hours) =>
+  Effect.forEach(hours, (n) =>
+    Effect.andThen(
+      TestClock.setTime(Date.UTC(2026, 2, 5, n)),
+      Log.child({ user: "zoë" }).audit(`refund ${n}`, { cents: n * 100, note: '"mac":\n😀' })
+    )
+  ).pipe(Effect.provide(NodeLogging.layer(auditLogger(path, settings))))
 
 /** The result of verifying, or the error. */
 export const verified = (path, options = {}) =>

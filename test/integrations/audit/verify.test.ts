@@ -32,15 +32,6 @@ it.each([
   assert.include(error.message, `${path}, line ${line}: `)
 })
 
-it("finds a change to any byte of a line", async () => {
-  const { path, receipts } = await written(2)
-  const bytes = readFileSync(path)
-  for (let at = bytes.indexOf("\n"); at < bytes.length; at++) {
-    writeFileSync(path, bytes.with(at, bytes[at] ^ 1))
-    assert.equal((await verified(path, { last: receipts[1] }))._tag, "AuditError", `byte ${at}`)
-  }
-})
-
 it("finds a line of another log with the same key, and a forged last line without a line end", async () => {
   const [{ lines, path }, other] = [await written(3), await written(3, {}, "other")]
   rewrite(path, lines.with(1, other.lines[1]))
@@ -65,9 +56,9 @@ it("finds a removed or replaced tail by the last receipt, and accepts an earlier
 })
 
 it("says where the chain starts without its oldest backup, and finds a missing or damaged one in the middle", async () => {
-  const { path, receipts } = await written(70, { rotation: Rotation.bySize(1) })
-  rmSync(`${path}.69`)
-  assert.deepEqual(await verified(path), { records: 69, first: receipts[1], last: receipts[69] })
+  const { path, receipts } = await written(7, { rotation: Rotation.bySize(1) })
+  rmSync(`${path}.6`)
+  assert.deepEqual(await verified(path), { records: 6, first: receipts[1], last: receipts[6] })
   const packed = gzipSync(readFileSync(`${path}.2`))
   rmSync(`${path}.2`)
   const error = await verified(path)
