@@ -27,7 +27,7 @@ export type { Verified } from "./verify.js"
 export type Key = string | Uint8Array | Redacted.Redacted<string | Uint8Array>
 
 export interface StreamOptions extends Pick<FileOptions, "rotation" | "compress" | "permissions"> {
-  /** At least 16 bytes. Whoever has it can rewrite the log. */
+  /** Not empty, and best 32 random bytes. Whoever has it can rewrite the log. */
   readonly key: Key
   /** Needs `rotation`. Every backup is kept by default. */
   readonly retention?: Retention | undefined
@@ -39,16 +39,14 @@ export interface VerifyOptions {
   readonly last?: Receipt | undefined
 }
 
-const MIN_KEY_BYTES = 16
-
 /** An InvalidOption holds the value that it is given, so it is never given what may be the key. */
-const keyOf = (owner: string, options: { readonly key: Key }, minBytes: number): Uint8Array => {
+const keyOf = (owner: string, options: { readonly key: Key }): Uint8Array => {
   if (!isObject(options) || options instanceof Uint8Array)
     Options.reject(`${owner} options type`, typeof options, "an object with a key")
   const given = Redacted.isRedacted(options.key) ? Redacted.value(options.key) : options.key
   const bytes = typeof given === "string" ? new TextEncoder().encode(given) : given
   if (!(bytes instanceof Uint8Array)) return Options.reject(`${owner} key type`, typeof given, "a string or bytes")
-  if (bytes.length < minBytes) Options.reject(`${owner} key length`, bytes.length, `${minBytes} or more bytes`)
+  if (bytes.length === 0) Options.reject(`${owner} key length`, 0, "a key that is not empty")
   return bytes
 }
 
@@ -67,7 +65,7 @@ const keyOf = (owner: string, options: { readonly key: Key }, minBytes: number):
  * ```
  */
 export const stream = (path: string | { readonly href: string }, options: StreamOptions): Stream => {
-  const sign = signerOf(keyOf("Audit.stream", options, MIN_KEY_BYTES))
+  const sign = signerOf(keyOf("Audit.stream", options))
   const known = ["key", "rotation", "retention", "compress", "permissions"] as const
   const { key: _key, ...rest } = Options.known("Audit.stream", options, known)
   const settings = Object.freeze({
@@ -117,7 +115,7 @@ export const verify = (
   path: string | { readonly href: string },
   options: VerifyOptions
 ): Effect.Effect<Verified, AuditError> => {
-  const key = keyOf("Audit.verify", options, 1)
+  const key = keyOf("Audit.verify", options)
   const file = checkPath(path, "Audit.verify")
   const last = Options.optional(Options.known("Audit.verify", options, ["key", "last"]).last, checkReceipt)
   return Effect.serviceOption(Logging).pipe(

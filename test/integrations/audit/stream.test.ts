@@ -294,14 +294,10 @@ describe("opening", () => {
     const path = tempPath()
     for (const given of [key, Buffer.from(key), Redacted.make(key)]) await auditAll(path, { key: given }, "a")
     assert.equal((await verified(path, { key: Redacted.make(key) })).records, 3)
+    await auditAll(`${path}-short`, { key: "k" }, "a")
+    assert.equal((await verified(`${path}-short`, { key: "k" })).records, 1)
     const shown = [auditLogger(path), await verified(path, { key: `${key}2` })]
-    for (const options of [
-      key,
-      { key: key.slice(0, 9) },
-      { key: [key] },
-      { key, compress: true },
-      { key, mode: "overwrite" }
-    ])
+    for (const options of [key, { key: "" }, { key: [key] }, { key, compress: true }, { key, mode: "overwrite" }])
       shown.push(await failureOf((async () => Audit.stream(path, options))()))
     const text = inspect(shown, { depth: 20, showHidden: true, customInspect: false }) + JSON.stringify(shown)
     assert.notInclude(text, key.slice(0, 9))
