@@ -106,8 +106,8 @@ export interface AuditRoute {
   }
   /** Called once, when the sink and the transformers are set up. `steps` is undefined if one of those failed. */
   compile(sink: Sink, filters: unknown, steps: ReadonlyArray<Step> | undefined): void
-  /** Starts to store the record by this route and the others. The result waits for them all. */
-  store(record: LogRecord, others?: ReadonlyArray<AuditRoute>): Effect.Effect<Receipt, AuditError>
+  /** Stores the record by this route and the others, and waits for them all. Never rejects. */
+  store(record: LogRecord, others?: ReadonlyArray<AuditRoute>): Promise<Receipt | AuditError>
 }
 
 export type Sink = ByteSink | RecordSink

@@ -1,6 +1,5 @@
 /** Takes one logger's audit records to one audit stream: the transformers and the format, and no level or filter. */
 import { Buffer } from "node:buffer"
-import * as Effect from "effect/Effect"
 import { identity } from "effect/Function"
 import { kindOf } from "../../delivery/Reporter.js"
 import type { AuditRoute, Receipt, Sink } from "../../delivery/Sink.js"
@@ -43,16 +42,11 @@ export class Route implements AuditRoute {
       this.ready = { sink, stages: this.runner?.mergeSteps(steps, failed, host.tap) ?? [] }
   }
 
-  store(record: LogRecord, others: ReadonlyArray<AuditRoute> = []): Effect.Effect<Receipt, AuditError> {
-    const outcome = this.start(record)
-    const own = Effect.flatMap(
-      Effect.promise(() => outcome),
-      (result) => (result instanceof AuditError ? Effect.fail(result) : Effect.succeed(result))
-    )
+  store(record: LogRecord, others: ReadonlyArray<AuditRoute> = []): Promise<Receipt | AuditError> {
+    const own = this.start(record)
     if (others.length === 0) return own
-    const all = [own, ...others.map((other) => other.store(record))]
-    // Each is waited for before the first failure is given.
-    return Effect.flatMap(Effect.all(all.map(Effect.exit)), (exits) => Effect.andThen(Effect.all(exits), exits[0]))
+    const all = Promise.all([own, ...others.map((other) => other.store(record))])
+    return all.then((outcomes) => outcomes.find((outcome) => outcome instanceof AuditError) ?? outcomes[0])
   }
 
   private start(record: LogRecord): Promise<Receipt | AuditError> {

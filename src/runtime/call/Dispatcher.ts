@@ -78,12 +78,11 @@ const makeRecord = (
   return record
 }
 
-export const auditFailure = (
-  reason: AuditError["reason"],
-  why: string,
-  cause?: unknown
-): Effect.Effect<never, AuditError> =>
-  Effect.fail(new AuditError({ reason, cause, message: `The audit record was refused: ${why}` }))
+const auditError = (reason: AuditError["reason"], why: string, cause?: unknown): AuditError =>
+  new AuditError({ reason, cause, message: `The audit record was refused: ${why}` })
+
+export const auditFailure = (reason: AuditError["reason"], why: string): Effect.Effect<never, AuditError> =>
+  Effect.fail(auditError(reason, why))
 
 export class Dispatcher {
   isClosed = false
@@ -188,16 +187,26 @@ export class Dispatcher {
     }
   }
 
-  /** Starts at once, whatever the level says, and returns the Effect that waits for the audit streams. */
-  audit(
+  /** Starts at once, and returns the Effect that waits for the audit streams. */
+  audit(...call: Parameters<Dispatcher["startAudit"]>): Effect.Effect<Receipt, AuditError> {
+    const started = this.startAudit(...call)
+    if (started instanceof AuditError) return Effect.fail(started)
+    return Effect.flatMap(
+      Effect.promise(() => started),
+      (outcome) => (outcome instanceof AuditError ? Effect.fail(outcome) : Effect.succeed(outcome))
+    )
+  }
+
+  /** Whatever the level says. It needs no fiber, which would cost a handle more than storing the record. */
+  startAudit(
     caller: Caller,
     msg: unknown,
     metadata: ReadonlyArray<unknown>,
     given?: CallContext,
     site?: Error
-  ): Effect.Effect<Receipt, AuditError> {
+  ): AuditError | Promise<Receipt | AuditError> {
     const { limiters, logger, threshold } = caller.current()
-    if (!this.enter(logger)) return auditFailure(this.isClosed ? "closed" : "call", this.refusal)
+    if (!this.enter(logger)) return auditError(this.isClosed ? "closed" : "call", this.refusal)
     try {
       const context = given ?? this.ambient.current() ?? NO_CONTEXT
       const { time = this.time } = context
@@ -209,7 +218,7 @@ export class Dispatcher {
       if (isOrdinary) this.counts.add(record.logger, logger.value.name, INFO)
       return logger.audit(record, isOrdinary, this.depth > 1)
     } catch (thrown) {
-      return auditFailure("call", `the call threw ${kindOf(thrown)}`, thrown)
+      return auditError("call", `the call threw ${kindOf(thrown)}`, thrown)
     } finally {
       this.depth--
     }

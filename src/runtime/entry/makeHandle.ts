@@ -185,10 +185,12 @@ export const makeHandle = (
     withFlightRecorder: controls.withFlightRecorder,
     capture: () => makeHandle(runtime, caller, captured(caller, runtime.calls.ambient.current(bound))),
     layer: freshLayer(() => runOnHandle(runtime, caller, bound, handle)),
-    audit: (msg, ...metadata) => {
+    audit: async (msg, ...metadata) => {
       const site = wantsSite(caller) ? captureSite() : undefined
       const context = bound && runtime.calls.ambient.current(bound)
-      return toPromise(runtime.host.fork, runtime.calls.audit(caller, msg, metadata, context, site))
+      const outcome = await runtime.calls.startAudit(caller, msg, metadata, context, site)
+      if ("seq" in outcome) return outcome
+      throw outcome
     },
     isEnabled: (level) => rankOf(level) >= thresholdIn(bound, caller.current().threshold),
     mark: (label) => runtime.marks.mark(String(label), caller.current().logger.value.profiler, runtime.host.time),

@@ -1,6 +1,5 @@
 /** A logger while it runs: its monitors, its dedupe and its pipelines. */
 
-import * as Effect from "effect/Effect"
 import type { Outcome } from "../../delivery/Counters.js"
 import type { Dedupe } from "../../delivery/Dedupe.js"
 import { type Report, threw } from "../../delivery/Reporter.js"
@@ -49,7 +48,8 @@ export class RunningLogger {
   /** To the streams alone. */
   offer(record: LogRecord, rank: number, isNested: boolean): void {
     const { dedupe, pipelines } = this
-    if (dedupe !== undefined && !isNested) dedupe.accept(record, rank)
+    if (pipelines.length === 0) this.count("filtered")
+    else if (dedupe !== undefined && !isNested) dedupe.accept(record, rank)
     else for (let i = 0; i < pipelines.length; i++) pipelines[i].offer(record, rank)
   }
 
@@ -65,23 +65,22 @@ export class RunningLogger {
     this.report({ stage: "call", message: `A record was dropped: ${why}` })
   }
 
-  /** Counts a record that no stream is given. */
+  /** Counts a record that no stream is given: in the audit streams, if there is no other. */
   count(outcome: Outcome): void {
-    for (const { counters } of this.pipelines) {
+    const { auditRoutes, pipelines } = this
+    for (const { counters } of pipelines.length > 0 ? pipelines : auditRoutes.map(({ target }) => target)) {
       counters.offer()
       counters.settle(outcome)
     }
   }
 
   /** Starts at once. With `isOrdinary`, the monitors and the other streams have the record too. */
-  audit(record: LogRecord, isOrdinary: boolean, isNested = true): Effect.Effect<Receipt, AuditError> {
+  audit(record: LogRecord, isOrdinary: boolean, isNested = true): AuditError | Promise<Receipt | AuditError> {
     const [first, ...others] = this.auditRoutes
     const stored = first?.store(record, others)
-    if (isOrdinary) this.accept(record, Level.rank(record.level), isNested)
-    return (
-      stored ??
-      Effect.fail(new AuditError({ reason: "noStream", message: `Logger "${this.value.name}" has no audit stream` }))
-    )
+    if (isOrdinary) this.show(record)
+    if (isOrdinary && this.pipelines.length > 0) this.offer(record, Level.rank(record.level), isNested)
+    return stored ?? new AuditError({ reason: "noStream", message: `Logger "${this.value.name}" has no audit stream` })
   }
 
   private readonly watch = (record: LogRecord): void => {
