@@ -83,6 +83,7 @@ describe("a call", () => {
       yield* TestClock.adjust("1 minute")
       assert.equal((yield* Log.audit("taken")).seq, 1)
       assert.deepEqual(yield* storedMessages(), ["taken"])
+      assert.deepEqual(yield* messages, ["taken"])
       assert.deepEqual(countsOf(yield* Log.stats), { offered: 2, written: 1, dropped: 1 })
     })
   )
@@ -102,6 +103,44 @@ describe("a call", () => {
         assert.notInclude(error.message, "private")
         assert.deepEqual(yield* stored(), [])
       })
+    })
+  )
+
+  it.effect("is refused where a format would cut it: with many members, or past the depth limit", () =>
+    Effect.forEach([[], [Transformer.secrets()]], (transformers) => {
+      const stream = Stream.withFormat(
+        Audit.stream("audit.log", { key }),
+        Formatter.json({ maxSize: 9000, maxDepth: 2 })
+      )
+      const logger = transformers.reduce((one, next) => Logger.addTransformer(one, next), loggerOf(stream))
+      return under(logger, function* () {
+        for (const value of [...[4500, 8000, 10_000].map((length) => Array(length).fill(1)), { a: { b: { c: 1 } } }])
+          assert.equal((yield* Effect.flip(Log.audit("cut", value))).reason, "tooLarge")
+        const whole = [Array(4400).fill(1), { a: { b: 1 } }]
+        yield* Log.audit("whole", ...whole)
+        assert.deepEqual(
+          (yield* stored()).map(({ metadata }) => metadata),
+          [whole]
+        )
+      })
+    })
+  )
+
+  it.effect("passes LOG_LEVEL and the logger's limiters", () => {
+    const logger = auditLogger("audit.log").pipe(Logger.every(5), Logger.atMostEvery("1 hour"))
+    const calls = Effect.andThen(
+      Effect.forEach([..."abc"], (msg) => Log.audit(msg)),
+      storedMessages()
+    )
+    return Effect.forEach([{}, { LOG_LEVEL: "critical" }], (env) =>
+      Effect.map(Effect.provide(calls, TestLogging.layer(logger, { env })), (all) => assert.deepEqual(all, [..."abc"]))
+    )
+  })
+
+  it.effect("counts an ordinary record as filtered if the logger has only audit streams", () =>
+    under(Logger.dedupe(auditLogger("audit.log")), function* () {
+      yield* Effect.all([Log.info("a"), Log.info("a"), Log.audit("b")])
+      assert.deepEqual(countsOf(yield* Log.stats), { offered: 3, written: 1, filtered: 2 })
     })
   )
 
