@@ -3,7 +3,7 @@ import { EventEmitter } from "node:events"
 import type { Fields } from "../../encode/view.js"
 import type { Handle } from "../../Handle.js"
 import type { Annotations } from "../../Record.js"
-import { Pino } from "../adapters/pino/Pino.js"
+import { Pino, SELF } from "../adapters/pino/Pino.js"
 import type { ChildOptions } from "../adapters/pino/settings.js"
 
 /** Of pino, whose behaviour this follows. Libraries choose features by it. */
@@ -30,7 +30,7 @@ export class FullPino extends Pino {
   }
 
   get handle(): Handle | undefined {
-    return this.#family?.handle
+    return this[SELF].#family?.handle
   }
 
   get version(): string {
@@ -38,25 +38,26 @@ export class FullPino extends Pino {
   }
 
   get onChild(): OnChild {
-    return this.#onChild ?? (() => {})
+    return this[SELF].#onChild ?? (() => {})
   }
 
   set onChild(onChild: OnChild) {
-    this.#onChild = onChild
+    this[SELF].#onChild = onChild
   }
 
   override child(bindings: Annotations, options?: ChildOptions): FullPino {
-    const child = new FullPino(this, options)
-    child.#family = this.#family
-    child.#onChild = this.#onChild
+    const self = this[SELF]
+    const child = new FullPino(self, options)
+    child.#family = self.#family
+    child.#onChild = self.#onChild
     child.setBindings(bindings)
-    this.#onChild?.(child)
+    self.#onChild?.(child)
     return child
   }
 
   override bindings(): Fields {
     const { pid: _pid, hostname: _hostname, ...bindings } = super.bindings()
-    return this.#family?.hide?.(bindings) ?? bindings
+    return this[SELF].#family?.hide?.(bindings) ?? bindings
   }
 
   protected override levelChanged(event: ReadonlyArray<unknown>): void {

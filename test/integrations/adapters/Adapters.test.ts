@@ -90,6 +90,10 @@ describe("Adapters.pino", () => {
     )
   })
 
+  it("lists silent among the values of its levels", () => {
+    assert.deepEqual(Object.entries(Adapters.pino(open().log).levels.values).at(-1), ["silent", Infinity])
+  })
+
   it("keeps arguments that are left over, and calls no function", () => {
     const { log, records } = open()
     const fn = vi.fn()

@@ -10,13 +10,25 @@ import type { Annotations } from "../../../Record.js"
 import type { Caller } from "../../../runtime/call/Routes.js"
 import { send, thresholdOf, wantsSite } from "../../../runtime/entry/internals.js"
 import { type Failed, formatFields, translate } from "./call.js"
-import { checkLevel, customLevelText, findLevel, NAMES, numberOf, type PinoLevels, rankOf, STANDARD } from "./levels.js"
+import {
+  checkLevel,
+  customLevelText,
+  findLevel,
+  NAMES,
+  numberOf,
+  type PinoLevels,
+  rankOf,
+  STANDARD,
+  WITH_SILENT
+} from "./levels.js"
 import type { Write } from "./Root.js"
 import { type Serializers, serialize } from "./serializers.js"
 import { type ChildOptions, type FormatFields, formatterOf, type Settings, withOptions } from "./settings.js"
 
 const FATAL = 60
 const SERIALIZERS: unique symbol = /* @__PURE__ */ Symbol.for("pino.serializers")
+/** The logger itself, for a member that is called on a proxy of it or an object that inherits from it. */
+export const SELF: unique symbol = /* @__PURE__ */ Symbol("logger")
 /** Calls inside the hooks, mixins, formatters and serializers of other calls. */
 const MAX_DEPTH = 8
 let depth = 0
@@ -44,6 +56,7 @@ const makeBase = (): (new () => object) => {
 }
 
 export class Pino extends /* @__PURE__ */ makeBase() {
+  readonly [SELF]: this = this
   // Private names keep the runtime out of sight when a host logs or inspects an object that holds its logger.
   readonly #settings: Settings<Pino>
   readonly #parent: Pino | undefined
@@ -173,31 +186,33 @@ export class Pino extends /* @__PURE__ */ makeBase() {
   }
 
   get level(): string {
-    const value = this.#minimum()
-    return this.#settings.levels.labels[value] ?? STANDARD.labels[value]
+    const value = this.levelVal
+    return this.levels.labels[value] ?? STANDARD.labels[value]
   }
 
   set level(level: string) {
-    const before = [this.level, this.levelVal]
-    const rank = rankOf(this.#keepLevel(level))
-    if (this.#parent === undefined) this.#settings.root.full?.setRank(rank)
-    const event = [this.level, this.levelVal, ...before, this]
-    for (let up: Pino | undefined = this; up !== undefined; up = up.#parent) up.levelChanged(event)
+    const self = this[SELF]
+    const before = [self.level, self.levelVal]
+    const rank = rankOf(self.#keepLevel(level))
+    if (self.#parent === undefined) self.#settings.root.full?.setRank(rank)
+    const event = [self.level, self.levelVal, ...before, self]
+    for (let up: Pino | undefined = self; up !== undefined; up = up.#parent) up.levelChanged(event)
   }
 
   /** Called on the logger whose level was set, and on its ancestors. */
   protected levelChanged(_event: ReadonlyArray<unknown>): void {}
 
   get levelVal(): number {
-    return this.#minimum()
+    return this[SELF].#minimum()
   }
 
   get levels(): PinoLevels {
-    return this.#settings.levels
+    const { levels, root } = this[SELF].#settings
+    return root.full === undefined && levels === STANDARD ? WITH_SILENT : levels
   }
 
   get msgPrefix(): string | undefined {
-    return this.#settings.prefix
+    return this[SELF].#settings.prefix
   }
 
   /** Where pino keeps them, and libraries read them. */
@@ -207,36 +222,37 @@ export class Pino extends /* @__PURE__ */ makeBase() {
 
   /** Fastify reads this, to let them beat its own. */
   get serializers(): Serializers {
-    return Object.fromEntries(this.#settings.serializers)
+    return Object.fromEntries(this[SELF].#settings.serializers)
   }
 
   child(bindings: Annotations, options?: ChildOptions): Pino {
-    const child = new Pino(this, options)
+    const child = new Pino(this[SELF], options)
     child.setBindings(bindings)
     return child
   }
 
   isLevelEnabled(level: string): boolean {
-    const value = findLevel(this.#settings.levels, level)
-    return value !== undefined && value < Infinity && value >= this.#minimum()
+    const value = findLevel(this.levels, level)
+    return value !== undefined && value < Infinity && value >= this.levelVal
   }
 
   bindings(): Fields {
-    return { ...this.#caller.own }
+    return { ...this[SELF].#caller.own }
   }
 
   setBindings(bindings: Annotations): void {
     if (!isObject(bindings)) return
-    const { hide, root, serializers } = this.#settings
-    const format = this.#formatBindings
-    let fields = format === undefined ? bindings : formatFields("bindings", format, bindings, this.#failed)
-    if (serializers.size > 0) fields = serialize(fields, serializers, this.#failed)
+    const self = this[SELF]
+    const { hide, root, serializers } = self.#settings
+    const format = self.#formatBindings
+    let fields = format === undefined ? bindings : formatFields("bindings", format, bindings, self.#failed)
+    if (serializers.size > 0) fields = serialize(fields, serializers, self.#failed)
     const fixed = root.full === undefined ? fields : root.full.fixBindings(fields)
-    this.#caller = this.#caller.child(hide === undefined ? fixed : hide(fixed))
+    self.#caller = self.#caller.child(hide === undefined ? fixed : hide(fixed))
   }
 
   flush(callback?: () => void): void {
-    const { flush, owner } = this.#settings.root
+    const { flush, owner } = this[SELF].#settings.root
     if (callback != null) Options.callback(`${owner} flush`, callback)
     void flush().then(() => callback?.())
   }

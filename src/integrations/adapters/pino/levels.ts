@@ -26,7 +26,11 @@ const tableOf = (entries: ReadonlyArray<readonly [string, number]>): PinoLevels 
   }
 }
 
+const listSilent = ({ labels, values }: PinoLevels): PinoLevels => ({ labels, values: { ...values, silent: Infinity } })
+
 export const STANDARD: PinoLevels = /* @__PURE__ */ tableOf(NAMES.map((name, rank) => [name, numberOf(rank)]))
+/** `Adapters.pino` lists `silent` among its values. */
+export const WITH_SILENT: PinoLevels = /* @__PURE__ */ listSilent(STANDARD)
 export const NO_LEVELS: PinoLevels = /* @__PURE__ */ tableOf([])
 
 /** `base` with the levels of a `customLevels` option. `refuse` gives a reason against one of them, if there is any. */
