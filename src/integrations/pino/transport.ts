@@ -16,6 +16,8 @@ export interface Config {
   readonly errorKey: string
 }
 
+const KEYS = ["target", "targets", "pipeline", "options", "level", "levels", "dedupe", "worker", "sync", "caller"]
+
 /** The files from which the application's packages are looked for. `site` is that of its call. */
 const callersOf = (site: Error): Array<string> =>
   [placeOf(site)?.replace(/:\d+:\d+$/, ""), process.argv[1], join(process.cwd(), "index.js")].flatMap((file) =>
@@ -59,7 +61,7 @@ class Pretty extends Destination {
 export const transportOf = (site: Error, given: unknown, levels?: LevelMapping["values"]): DestinationStream => {
   if (!isObject(given) || "write" in given)
     return Options.reject("pino transport", given, "{ target, options? }: pass a stream as the second argument")
-  const { level, target } = given
+  const { level, target } = Options.known("pino transport", given, KEYS)
   const options = isObject(given.options) ? given.options : {}
   if (level === undefined && given.targets === undefined && !isObject(options.destination)) {
     if (target === "pino-pretty") return new Pretty(site, options)
