@@ -40,17 +40,19 @@ const stringOf = (data: Data): string => {
   return isErrorData(data) ? errorTitle(data) : isObject(data) ? "[object Object]" : String(data)
 }
 
-const forPino: Convert = (letter, shown, original) => {
-  if (letter === "s") {
-    if (!isObject(shown) && !isObject(original) && typeof shown !== "function") return String(shown)
-    const data = printed(shown)
-    return ownText(data, original) ?? stringOf(data)
+const forPino =
+  (toJson: (value: unknown) => string): Convert =>
+  (letter, shown, original) => {
+    if (letter === "s") {
+      if (!isObject(shown) && !isObject(original) && typeof shown !== "function") return String(shown)
+      const data = printed(shown)
+      return ownText(data, original) ?? stringOf(data)
+    }
+    if (original === undefined || (original === null && "dfi".includes(letter))) return `%${letter}`
+    if (letter === "i") return numeral(shown, original, (value) => Math.floor(Number(value)))
+    if (letter === "d" || letter === "f") return numeral(shown, original, Number)
+    return typeof shown === "string" && typeof original === "string" ? `'${shown}'` : toJson(shown)
   }
-  if (original === undefined || (original === null && "dfi".includes(letter))) return `%${letter}`
-  if (letter === "i") return numeral(shown, original, (value) => Math.floor(Number(value)))
-  if (letter === "d" || letter === "f") return numeral(shown, original, Number)
-  return typeof shown === "string" && typeof original === "string" ? `'${shown}'` : json(shown)
-}
 
 const forConsole: Convert = (letter, shown, original) => {
   if (letter === "c") return ""
@@ -99,7 +101,9 @@ const dialect = (pattern: RegExp, convert: Convert): Dialect => ({
   }
 })
 
-export const PINO: Dialect = /* @__PURE__ */ dialect(/%[sdifjoO%]/g, forPino)
+export const pinoDialect = (toJson: (value: unknown) => string): Dialect => dialect(/%[sdifjoO%]/g, forPino(toJson))
+
+export const PINO: Dialect = /* @__PURE__ */ pinoDialect(json)
 export const CONSOLE: Dialect = /* @__PURE__ */ dialect(/%[sdifjoOc%]/g, forConsole)
 
 /** The message of a call. The values that its placeholders take are removed from `args`. */

@@ -1,21 +1,21 @@
 /** Writes a record as pino does with the same options. As there, a later key of a line replaces an earlier one. */
 import { NO_ANNOTATIONS } from "../../encode/annotations.js"
+import { CopyWriter } from "../../encode/CopyWriter.js"
 import { COMMA } from "../../encode/json/ByteWriter.js"
 import type { JsonWriter } from "../../encode/json/JsonWriter.js"
 import { type PackedText, packText } from "../../encode/json/packedText.js"
 import { Repeated, RepeatedAnnotations } from "../../encode/json/Repeated.js"
 import type { CompileLayout, Layout } from "../../encode/RecordEncoder.js"
-import { type DataObject, isTraceId } from "../../encode/record.js"
-import { origins } from "../../encode/redaction/History.js"
+import { isTraceId } from "../../encode/record.js"
 import type { Traversal } from "../../encode/Traversal.js"
-import { isObject } from "../../encode/view.js"
+import { at as fieldOf, isObject } from "../../encode/view.js"
 import { BoundedMap } from "../../internal/BoundedMap.js"
-import { INVALID_DATE } from "../../internal/isoTime.js"
 import { all, type Level, rank } from "../../Level.js"
 import type { Annotations, LogRecord } from "../../Record.js"
 import { NAMES, numberOf, parseCustomLevel, rankOf } from "../adapters/pino/levels.js"
 import { isError } from "../adapters/pino/serializers.js"
 import type { Clock } from "./time.js"
+import { useNotationOfPino } from "./values.js"
 
 export interface LineOptions {
   /** The JSON members that a line of this level starts with. */
@@ -36,25 +36,6 @@ const CARRIAGE_RETURN = 0x0d
 export const customLevelOf = ({ annotations, level }: LogRecord): ReturnType<typeof parseCustomLevel> => {
   const custom = typeof annotations.level === "string" ? parseCustomLevel(annotations.level) : undefined
   return custom !== undefined && rankOf(custom[1]) === rank(level) ? custom : undefined
-}
-
-/** pino shows an error's class as `type`, and a `name` only if the error has one of its own. */
-const showError = (error: DataObject): DataObject => {
-  const { name, ...fields } = error
-  const className = origins.get(error)?.className
-  const shown = { type: className ?? name, ...fields }
-  return className === undefined || name === "Error" ? shown : { ...shown, name }
-}
-
-/** Has the writer show errors, and the values that JSON lacks, as pino does. */
-const useNotationOfPino = (writer: JsonWriter): void => {
-  writer.replaceError = showError
-  writer.typed = (value, text) => {
-    if (typeof value === "bigint") writer.raw(`${text},`)
-    else if (value instanceof Uint8Array) writer.raw(`{"type":"Buffer","data":[${value.join()}]},`)
-    else if (typeof value === "number" || text === INVALID_DATE) writer.literal(null)
-    else writer.string(text)
-  }
 }
 
 class PinoLayout implements Layout {
@@ -146,7 +127,10 @@ class PinoLayout implements Layout {
     // The object's brace goes over the comma or brace before it, which is then put back.
     const start = --writer.at
     const before = writer.bytes[start]
-    const hasMembers = traversal.value(value, depth, traversal.rules.path, "") && writer.bytes[start] === BRACE
+    const isWritten = isError(fieldOf(value, this.options.errorKey))
+      ? this.writeCopy(value, depth)
+      : traversal.value(value, depth, traversal.rules.path, "")
+    const hasMembers = isWritten && writer.bytes[start] === BRACE
     const { at, bytes } = writer
     bytes[start] = before
     if (!hasMembers || at === start + 3) writer.rewind(start + 1)
@@ -157,11 +141,22 @@ class PinoLayout implements Layout {
     return hasMembers
   }
 
-  private writeMember(name: string, value: unknown, path = this.traversal.rules.path): void {
+  /** The traversal's own copy of an error has text in the place of its bytes, bigints and NaN. This one keeps them. */
+  private writeCopy(value: unknown, depth: number): boolean {
+    const { traversal, writer } = this
+    const copy = new CopyWriter("typed", writer.room)
+    traversal.writer = copy
+    const isWritten = traversal.value(value, depth, traversal.rules.path, "")
+    traversal.writer = writer
+    if (isWritten) writer.data(copy.whole() ?? null)
+    return isWritten
+  }
+
+  private writeMember(name: string, value: unknown): void {
     const { traversal, writer } = this
     const mark = writer.at
     writer.name(name)
-    if (!traversal.value(value, 0, path, name)) writer.rewind(mark)
+    if (!traversal.value(value, 0, traversal.rules.path, name)) writer.rewind(mark)
   }
 
   /** A pino call has one object of fields. A handle's may also have errors and other values. */

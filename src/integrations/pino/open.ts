@@ -29,6 +29,7 @@ import { Pino } from "../adapters/pino/Pino.js"
 import type { Extension, Root } from "../adapters/pino/Root.js"
 import { withSerializers } from "../adapters/pino/serializers.js"
 import { firstSettings, memberClash } from "../adapters/pino/settings.js"
+import { pinoDialect } from "../adapters/placeholders.js"
 import { fixBindings } from "./bindings.js"
 import { Destination } from "./Destination.js"
 import { FullPino } from "./FullPino.js"
@@ -38,6 +39,7 @@ import { flushLinesSync, type Lines, lineStream } from "./lineStream.js"
 import { type Redaction, redactionOf, withoutUndefined } from "./redact.js"
 import { type Clock, clockOf } from "./time.js"
 import type { LoggerOptions } from "./types.js"
+import { jsonOf } from "./values.js"
 
 type Given = LoggerOptions<string>
 
@@ -105,6 +107,7 @@ const extensionOf = (
   const merge = mixinMergeStrategy ?? ((fields: object, mixed: object): object => ({ ...mixed, ...fields }))
   return {
     calling: undefined,
+    dialect: pinoDialect(jsonOf),
     intercept: logMethod == null ? undefined : (logger, ...args) => Reflect.apply(logMethod, logger, args),
     mix:
       mixin == null
@@ -133,7 +136,7 @@ export const openPino = (options: Given, levels: PinoLevels, target: Target): Fu
   // Before anything is opened.
   withSerializers("pino", new Map(), serializers)
   const censorFailed = (cause: unknown): void => root.caller.current().logger.report(threw("call", "A censor", cause))
-  const redaction = options.redact ? redactionOf(options.redact, censorFailed) : undefined
+  const redaction = options.redact ? redactionOf(options.redact, censorFailed, options.customLevels) : undefined
   const clock = clockOf(options.timestamp ?? true)
   const line = {
     levelMembers: levelMembersOf(options, levels),

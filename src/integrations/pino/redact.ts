@@ -1,12 +1,14 @@
 /** pino's `redact` option, as one of our transformers. */
-import { LARGEST_LIMITS, type PathStep, type Rules } from "../../encode/rules.js"
+import { mergeRules } from "../../encode/redaction/mergeRules.js"
+import type { PathStep, Rules } from "../../encode/rules.js"
 import { type Fields, isLiteral, isObject, put, REDACTED, read } from "../../encode/view.js"
 import * as Options from "../../internal/options.js"
 import { callLabel } from "../../internal/value.js"
-import { make as makeRecord } from "../../Record.js"
-import { fromStep, mergeSteps, runStages, type Transformer } from "../../Transformer/model.js"
+import { fromStep, type Transformer } from "../../Transformer/model.js"
 import { type RedactFieldOptions, withReplacement } from "../../Transformer/replacement.js"
+import { customLevelText, type PinoLevels } from "../adapters/pino/levels.js"
 import type { Hide } from "../adapters/pino/Root.js"
+import { copyOf } from "./values.js"
 
 const OPTION = "pino redact"
 const STEP = /(?:^|\.)([^.[\]]+)|\.?\[(?:"([^"]*)"|'([^']*)'|`([^`]*)`|([^[\]"'`]+))\]/y
@@ -42,30 +44,46 @@ export interface Redaction {
 }
 
 const hiding = (rules: Rules, report: (cause: unknown) => void): Hide => {
-  const stages = mergeSteps([rules], report)
+  const ruleSet = mergeRules([rules.reportingTo?.(report) ?? rules])
   // A copy has the shape of its original.
-  return <A>(value: A): A =>
-    runStages(stages, makeRecord({ msg: withoutUndefined(value) }), "", LARGEST_LIMITS, true).msg as A
+  return <A>(value: A): A => copyOf(withoutUndefined(value), ruleSet) as A
+}
+
+/** A custom level travels in the annotation `level`. Without it a multistream would route the line by another level. */
+const sparingLevels = ({ replacement }: RedactFieldOptions, levels: PinoLevels["values"]): RedactFieldOptions => {
+  const texts = new Set<unknown>(Object.entries(levels).map(([name, value]) => customLevelText(name, value)))
+  return {
+    replacement: (value, path) => {
+      if (path.length === 1 && path[0] === "level" && texts.has(value)) return value
+      return typeof replacement === "function" ? replacement(value, path) : replacement
+    }
+  }
 }
 
 /** `report` gets what a censor function throws in `hide`. Throws `InvalidOption`. */
-export const redactionOf = (option: unknown, report: (cause: unknown) => void): Redaction => {
+export const redactionOf = (
+  option: unknown,
+  report: (cause: unknown) => void,
+  customLevels?: PinoLevels["values"]
+): Redaction => {
   const given: Fields = Array.isArray(option) || !isObject(option) ? { paths: option } : option
   const { censor = REDACTED, paths: texts, remove } = Options.known(OPTION, given, ["paths", "censor", "remove"])
   if (!Array.isArray(texts)) return Options.reject(OPTION, texts, "a list of paths, or { paths, censor?, remove? }")
   const paths = texts.map(parse)
-  const options = Options.boolean(`${OPTION} remove`, remove ?? false)
+  const hidesField = (name?: string): boolean =>
+    paths.some(
+      ([step, next]) =>
+        next === undefined && (name === undefined || typeof step === "string" || step.key === name.toLowerCase())
+    )
+  const plain = Options.boolean(`${OPTION} remove`, remove ?? false)
     ? { remove: true }
     : { replacement: replacementOf(censor) }
+  const options = customLevels && hidesField("level") ? sparingLevels(plain, customLevels) : plain
   const rules = withReplacement(OPTION, options, (replacement) => ({ replacement, paths }))
   return {
     transformer: paths.length === 0 ? undefined : fromStep(rules, callLabel("redact", texts)),
     hide: hiding(rules, report),
-    hidesField: (name) =>
-      paths.some(
-        ([step, next]) =>
-          next === undefined && (name === undefined || typeof step === "string" || step.key === name.toLowerCase())
-      )
+    hidesField
   }
 }
 

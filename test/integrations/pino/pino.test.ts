@@ -41,6 +41,10 @@ describe("options", () => {
     assert.throws(() => pino(options, { write() {} }), InvalidOption, advice)
   })
 
+  it("of a transport are refused if they are unknown", () => {
+    assert.throws(() => pino({ transport: { target: "pino/file", option: {} } }), InvalidOption, /"option".*"options"/)
+  })
+
   it("of a child are refused where they would have no effect", () => {
     const { logger } = open()
     assert.throws(() => logger.child({}, { formatters: { level: () => ({}) } }), /root logger/)
@@ -91,6 +95,37 @@ describe("levels", () => {
     assert.deepEqual([lines.map(({ msg }) => msg), child.level], [["by the handle", "by the child"], "trace"])
     assert.deepEqual(changes, [["debug", 20, "silent", Infinity]])
   })
+})
+
+it.each([[["*"]], [{ paths: ["level"], remove: true }]])(
+  "routes a custom level by its number with redact %j",
+  (redact) => {
+    const lines = []
+    const streams = pino.multistream([{ level: 35, stream: { write: (line) => lines.push(JSON.parse(line)) } }])
+    const logger = pino({ base: null, timestamp: false, customLevels: { notice: 35 }, redact }, streams)
+    onTestFinished(logger.handle.close)
+    logger.info("below")
+    logger.notice({})
+    logger.warn({ level: "gold (35)" })
+    assert.deepEqual(lines[0], { level: 35 })
+    assert.lengthOf(lines, 2)
+    assert.notInclude(JSON.stringify(lines), "gold")
+  }
+)
+
+it("works through a proxy that chooses the logger, and through an object that inherits from it", () => {
+  const { lines, logger } = open({ msgPrefix: "> " })
+  const current = logger.child({ id: 1 })
+  const proxy = new Proxy(logger, { get: (_root, key, receiver) => Reflect.get(current, key, receiver) })
+  for (const outer of [proxy, Object.create(current)]) {
+    outer.level = "debug"
+    outer.setBindings({ b: 2 })
+    outer.flush()
+    outer.child({ c: 3 }).debug("hi")
+    assert.deepEqual(lines.splice(0), [{ level: 20, id: 1, b: 2, c: 3, msg: "> hi" }])
+    assert.deepEqual([outer.level, outer.isLevelEnabled("debug"), outer.msgPrefix], ["debug", true, "> "])
+    assert.deepEqual([outer.bindings(), outer.handle], [{ id: 1, b: 2 }, logger.handle])
+  }
 })
 
 it("gives a flight recorder the calls below the level", () => {

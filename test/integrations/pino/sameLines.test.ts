@@ -162,9 +162,22 @@ it("redacts in a child what pino redacts there", () => {
   fc.assert(property, { numRuns: runs(150) })
 })
 
-it("writes the values that JSON lacks as pino does", () =>
-  agree(
-    75,
-    fc.constant({}),
-    fc.tuple(fc.constant("info"), fc.tuple(fc.record({ top: special, in: fc.tuple(special) })))
-  ))
+it("writes the values that JSON lacks as pino does, also in an error or a placeholder", () => {
+  const holder = fc.record({ top: special, in: fc.tuple(special) }, { noNullPrototype: true })
+  const call = fc.oneof(
+    fc.tuple(holder),
+    fc.tuple(holder.map((own) => Object.assign(new Error("no"), own))),
+    // With a bigint in it, pino sorts the keys.
+    fc.tuple(fc.constant("%j"), fc.tuple(special))
+  )
+  agree(150, fc.constant({}), fc.tuple(fc.constant("info"), call))
+})
+
+it("leaves out functions and symbols in a child that redacts", () => {
+  const fields = { a: 1, f() {}, in: { s: Symbol("s"), list: [() => {}] } }
+  const steps = [
+    ["child", [{}, { redact: ["a"] }]],
+    ["info", [fields, "%j", fields]]
+  ]
+  assert.deepEqual(linesOf(pino, {}, steps), linesOf(realPino, {}, steps))
+})

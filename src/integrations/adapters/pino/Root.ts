@@ -2,6 +2,7 @@
 import type { Fields } from "../../../encode/view.js"
 import type { Annotations } from "../../../Record.js"
 import type { Internals } from "../../../runtime/entry/internals.js"
+import type { Dialect } from "../placeholders.js"
 
 /** Returns a redacted copy. */
 export type Hide = <A>(value: A) => A
@@ -27,6 +28,7 @@ export interface Root<Logger> extends Internals {
 export interface Extension<Logger> {
   /** The logger whose call is being written. */
   calling: Logger | undefined
+  readonly dialect: Dialect
   /** `hooks.logMethod` */
   readonly intercept: ((logger: Logger, args: Array<unknown>, write: Write, level: number) => void) | undefined
   /** `mixin` and its merge strategy. */

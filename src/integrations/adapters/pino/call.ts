@@ -109,7 +109,7 @@ export const translate = <Logger>(
   if (prefix !== undefined) msg = withPrefix(prefix, msg, full !== undefined)
   if (!isSimple) {
     if (hide !== undefined) for (const [i, value] of rest.entries()) if (isObject(value)) rest[i] = hide(value)
-    msg = full !== undefined && typeof msg === "function" ? undefined : takeMessage(PINO, msg, rest)
+    msg = full !== undefined && typeof msg === "function" ? undefined : takeMessage(full?.dialect ?? PINO, msg, rest)
     if (full !== undefined && rest.length > 0) rest.length = 0
   }
   const given = fields
