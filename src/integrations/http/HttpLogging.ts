@@ -87,7 +87,8 @@ const make = (options: MiddlewareOptions): Middleware => {
             inContext(write({ ...outcome, status, cause: status >= 500 ? outcome.cause : undefined }))
           yield* Scope.addFinalizer(scope.value, onResponse(500))
         })
-      const served = Effect.onExit(withLocal(app, currentEvent, event), onExit)
+      // Nothing may stand between the app and `onExit`: on Effect 4 it would take the matched route away.
+      const served = withLocal(Effect.onExit(app, onExit), currentEvent, event)
       return yield* Effect.annotateLogs(withLocal(served, currentRecorder, event.recorder), "requestId", id)
     })
 }
