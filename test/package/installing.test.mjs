@@ -24,7 +24,8 @@ for (const [pack, other] of [PACKS, PACKS.toReversed()]) {
   it(`${name} beside Effect ${other.effect} names ${other.name}, from every entry point`, async () => {
     const cwd = scratch()
     cpSync(join(pack.folder, "node_modules", name), join(cwd, "node_modules", name), { recursive: true })
-    for (const peer of ["effect", "@effect"])
+    const { dependencies } = JSON.parse(readFileSync(join(cwd, "node_modules", name, "package.json"), "utf8"))
+    for (const peer of ["effect", "@effect", ...Object.keys(dependencies).map((path) => path.split("/")[0])])
       symlinkSync(join(other.folder, "node_modules", peer), join(cwd, "node_modules", peer))
     const advice = `${name} needs Effect ${pack.effect} - with Effect ${other.effect} install ${other.name} instead`
     const missing = []
