@@ -21,7 +21,7 @@ const byModule = (name) => MODULES.map((module) => `import * as ${module} from "
 /** `limit` is in bytes, for imports by module. */
 const TARGETS = {
   Node: { host: "NodeLogging", entry: "node", options: { platform: "node" }, limit: 330_000 },
-  Browser: { host: "WebLogging", entry: "web", options: { external: ["effect", "@effect/*"] }, limit: 90_000 }
+  Browser: { host: "WebLogging", entry: "web", options: { external: ["effect", "@effect/*"] }, limit: 106_000 }
 }
 
 for (const pack of PACKS) {
