@@ -163,6 +163,13 @@ describe("secrets", () => {
     assert.notInclude(JSON.stringify([root.lines, plain.lines]), "hunter2")
   })
 
+  it("are removed from an error's message that is passed as the text, also after a prefix", () => {
+    const { lines, logger } = open({ msgPrefix: "[db] ", redact: ["err.password"] })
+    const err = Object.assign(new Error("no login with hunter2"), { password: "hunter2" })
+    logger.error({ err }, err.message)
+    assert.equal(lines[0].msg, `[db] no login with ${R}`)
+  })
+
   it("are hidden from streams that configure adds, and in the calls of the handle and its Layer", async () => {
     const other = collector()
     const { logger, lines } = open({

@@ -48,7 +48,7 @@ const withPrefix = (prefix: string, text: unknown, isFull: boolean): unknown =>
 
 /** A call without text has the message of its error. Fastify passes that message as the text. */
 const orErrorMessage = <Logger>(
-  { hide, root }: Settings<Logger>,
+  { hide, prefix, root }: Settings<Logger>,
   msg: unknown,
   fields: Fields,
   err: unknown
@@ -56,9 +56,11 @@ const orErrorMessage = <Logger>(
   if (msg === undefined && read(fields, root.messageKey) !== undefined) return msg
   const message = at(err, "message")
   if (typeof message !== "string") return msg === undefined && root.full !== undefined ? message : msg
-  if (msg !== undefined && msg !== message) return msg
+  const hasPrefix = prefix !== undefined && msg === prefix + message
+  if (msg !== undefined && msg !== message && !hasPrefix) return msg
   const holder = { [root.errorKey]: err }
-  return messageOfError(root.errorKey, hide === undefined ? holder : hide(holder))
+  const shown = messageOfError(root.errorKey, hide === undefined ? holder : hide(holder))
+  return hasPrefix ? mapMessage(shown, (text) => `${prefix}${text}`) : shown
 }
 
 /** The options that only some loggers have, in pino's order. */
