@@ -56,14 +56,16 @@ export const symbols: { readonly needsMetadataGsym: typeof METADATA } = { needsM
 export const destination = (options?: string | number | DestinationOptions): Destination => new Destination(options)
 
 /** As the option `transport`. Any target other than `pino-pretty` and `pino/file` needs the package `pino`. */
-export const transport = (options: Types.TransportOptions): Types.TransportStream =>
+export const transport = <Options = Types.Bindings>(
+  options: Types.TransportOptions<NoInfer<Options>>
+): Types.TransportStream =>
   // Both ours and pino's have these members.
   transportOf(siteOfCall(), options) as Types.TransportStream
 
 /** Calls the `multistream` of the package `pino`, which must be installed. */
 export const multistream = (
   streams: Types.MultiStreamEntry | ReadonlyArray<Types.MultiStreamEntry>,
-  options?: { readonly levels?: Types.LevelMapping["values"]; readonly dedupe?: boolean }
+  options?: Types.MultiStreamOptions
 ): Types.MultiStreamRes => multistreamOf(siteOfCall(), streams, options)
 
 const members = { destination, levels, multistream, stdSerializers, stdTimeFunctions, symbols, transport, version }
@@ -99,19 +101,25 @@ export declare namespace pino {
   type ChildLoggerOptions<Custom extends string = never> = Types.ChildLoggerOptions<Custom>
   type DestinationStream = Types.DestinationStream
   type Level = Types.Level
+  type LevelChangeEventListener<Custom extends string = never> = Types.LevelChangeEventListener<Custom>
   type LevelMapping = Types.LevelMapping
+  type LevelOrString = Types.LevelOrString
   type LevelWithSilent = Types.LevelWithSilent
   type LevelWithSilentOrString = Types.LevelWithSilentOrString
+  type LogDescriptor = Types.LogDescriptor
   type LogFn = Types.LogFn
   type Logger<Custom extends string = never, Only extends boolean = boolean> = Types.Logger<Custom, Only>
   type LoggerOptions<Custom extends string = never, Only extends boolean = boolean> = Types.LoggerOptions<Custom, Only>
+  type MultiStreamOptions = Types.MultiStreamOptions
+  type MultiStreamRes = Types.MultiStreamRes
   type redactOptions = Types.redactOptions
   type SerializedError = serializers.SerializedError
   type SerializedRequest = serializers.SerializedRequest
   type SerializedResponse = serializers.SerializedResponse
   type SerializerFn = Types.SerializerFn
   type StreamEntry<Name = Level> = Types.StreamEntry<Name>
-  type TransportMultiOptions = Types.TransportMultiOptions
-  type TransportSingleOptions = Types.TransportSingleOptions
-  type TransportTargetOptions = Types.TransportTargetOptions
+  type TransportMultiOptions<Options = Bindings> = Types.TransportMultiOptions<Options>
+  type TransportPipelineOptions<Options = Bindings> = Types.TransportPipelineOptions<Options>
+  type TransportSingleOptions<Options = Bindings> = Types.TransportSingleOptions<Options>
+  type TransportTargetOptions<Options = Bindings> = Types.TransportTargetOptions<Options>
 }

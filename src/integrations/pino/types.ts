@@ -17,6 +17,7 @@ export interface LevelMapping {
 }
 
 export type Bindings = { [key: string]: Untyped }
+export type LogDescriptor = Bindings
 export type SerializerFn = (value: Untyped) => Untyped
 /** Returns the time as it stands in the line, such as `,"time":0`. */
 export type TimeFn = () => string
@@ -24,7 +25,7 @@ export type TimeFn = () => string
 /** `(message, ...values)`, or `(fields, message?, ...values)` with an error allowed as the fields. Never throws. */
 export interface LogFn {
   (msg: string, ...values: Array<unknown>): void
-  (fields: unknown, msg?: string, ...values: Array<unknown>): void
+  <Fields>(fields: Fields, msg?: string, ...values: Array<unknown>): void
 }
 
 export interface DestinationStream {
@@ -37,6 +38,11 @@ export interface StreamEntry<Name = Level> {
 }
 
 export type MultiStreamEntry = StreamEntry<string | number> | DestinationStream
+
+export interface MultiStreamOptions {
+  levels?: LevelMapping["values"] | undefined
+  dedupe?: boolean | undefined
+}
 
 export interface TransportStream extends DestinationStream, EventEmitter {
   flush(callback?: (error?: Error) => void): void
@@ -58,27 +64,28 @@ export interface redactOptions {
   remove?: boolean | undefined
 }
 
-export interface TransportTargetOptions {
+export interface TransportTargetOptions<Options = Bindings> {
   target: string
-  options?: Bindings | undefined
+  options?: Options | undefined
   level?: LevelWithSilentOrString | undefined
 }
 
-export interface TransportSingleOptions extends TransportTargetOptions {
+export interface TransportSingleOptions<Options = Bindings> extends TransportTargetOptions<Options> {
   worker?: object | undefined
 }
 
-export interface TransportPipelineOptions extends Omit<TransportSingleOptions, "target"> {
-  pipeline: ReadonlyArray<TransportSingleOptions>
+export interface TransportPipelineOptions<Options = Bindings> extends Omit<TransportSingleOptions<Options>, "target"> {
+  pipeline: ReadonlyArray<TransportSingleOptions<Options>>
 }
 
-export interface TransportMultiOptions extends Omit<TransportSingleOptions, "target"> {
-  targets: ReadonlyArray<TransportTargetOptions | TransportPipelineOptions>
-  levels?: { [name: string]: number } | undefined
-  dedupe?: boolean | undefined
+export interface TransportMultiOptions<Options = Bindings>
+  extends Omit<TransportSingleOptions<Options>, "target">,
+    MultiStreamOptions {
+  targets: ReadonlyArray<TransportTargetOptions<Options> | TransportPipelineOptions<Options>>
 }
 
-export type TransportOptions = TransportSingleOptions | TransportMultiOptions | TransportPipelineOptions
+export type TransportOptions<Options = Bindings> =
+  TransportSingleOptions<Options> | TransportMultiOptions<Options> | TransportPipelineOptions<Options>
 
 type Optional<A> = { [K in keyof A]?: A[K] | undefined }
 

@@ -55,3 +55,9 @@ createServer(pinoHttp({ logger, customProps: (req) => ({ url: req.url }) }))
 LoggerModule.forRoot({ pinoHttp: { logger } })
 pinoHttp({ logger: custom })
 logger.onChild = (made) => made.bindings()
+
+const target: pino.TransportTargetOptions<pretty.PrettyOptions> = { target: "pino-pretty", options: { colorize: true } }
+pino(pino.transport<pretty.PrettyOptions>({ targets: [target] })).info<{ a: number }>({ a: 1 }, "typed")
+pino.transport({ targets: [target, { target: "pino/file", options: { mkdir: true } }] })
+export const streams: pino.MultiStreamRes = pino.multistream([process.stdout], { dedupe: true })
+export const line: pino.LogDescriptor = { level: 30 }
