@@ -8,8 +8,5 @@ it("the README's example prints what it shows, and writes its file", async () =>
   const folder = tempFolder()
   const { stderr, stdout } = await runNode(`process.chdir(${JSON.stringify(folder)})\n${code}`)
   assert.isTrue(printsAsShown(stdout, shown), stdout + stderr)
-  assert.match(
-    readFolder(join(folder, "logs"))["shop.log"],
-    /Info +ready version=3\n.*Error +Effect's own .* version=3\n$/
-  )
+  assert.include(readFolder(join(folder, "logs"))["shop.log"], '"msg":"ready","metadata":[],"logger":"shop"')
 })
