@@ -42,17 +42,20 @@ export const columns = (line: string): number =>
 /** Most text needs no escape, and is spared the way through bytes. */
 const quoted = (text: string): string => (/^[ !#-[\]-~\xa0-\xff]*$/.test(text) ? `"${text}"` : compactJson(text))
 
-const keyTexts = /* @__PURE__ */ new BoundedMap<string, string>(1024)
+const keys = /* @__PURE__ */ new BoundedMap<string, Measured>(1024)
 const MAX_CACHED_KEY = 64
 
 /** Keys repeat from record to record, and a look-up is faster than the test. */
-const keyText = (name: string): string => {
-  const known = keyTexts.get(name)
+const measuredKey = (name: string): Measured => {
+  const known = keys.get(name)
   if (known !== undefined) return known
   const text = /^[\p{L}\p{N}_$@./-]+$/u.test(name) ? name : compactJson(name)
-  if (name.length <= MAX_CACHED_KEY) keyTexts.set(name, text)
-  return text
+  const key: Measured = [text, columns(text)]
+  if (name.length <= MAX_CACHED_KEY) keys.set(name, key)
+  return key
 }
+
+const keyText = (name: string): string => measuredKey(name)[0]
 
 const members = (data: Data): ReadonlyArray<Detail> =>
   isDataObject(data) ? present(data) : Array.isArray(data) ? data.map((item) => [undefined, item]) : []
@@ -75,9 +78,11 @@ const literal = (data: Data, room: number): string | undefined => {
 /** The commonest of the words that need no quotes. Each of its characters takes one cell. */
 const PLAIN_WORD = /^(?!(?:true|false|null|-?[\d.]+)$)[!#-<>-[\]-~]+$/
 
+const isPlainWord = (text: string, room: number): boolean => text.length <= room && PLAIN_WORD.test(text)
+
 /** As `literal`, but a word that cannot be taken for anything else has no quotes. */
 export const oneLine = (data: Data, room: number): string | undefined => {
-  if (typeof data === "string" && data.length <= room && PLAIN_WORD.test(data)) return data
+  if (typeof data === "string" && isPlainWord(data, room)) return data
   const text = literal(data, room)
   const hasNoEscape = typeof data === "string" && text?.length === data.length + 2
   return hasNoEscape && /^(?!(?:true|false|null|-?[\d.]+)$)[^\s=]+$/.test(data) ? data : text
@@ -87,12 +92,13 @@ export const oneLine = (data: Data, room: number): string | undefined => {
 export type Measured = readonly [text: string, cells: number]
 
 export const pair = (name: string | undefined, value: Data, room: number, paint: Paint): Measured | undefined => {
-  const text = oneLine(value, room)
+  const isWord = typeof value === "string" && isPlainWord(value, room)
+  const text = isWord ? value : oneLine(value, room)
   if (text === undefined) return undefined
-  const cells = typeof value === "number" || typeof value === "boolean" ? text.length : columns(text)
+  const cells = isWord || typeof value === "number" || typeof value === "boolean" ? text.length : columns(text)
   if (name === undefined) return [text, cells]
-  const key = keyText(name)
-  return [paint(KEY, `${key}=`) + text, columns(key) + 1 + cells]
+  const key = measuredKey(name)
+  return [paint(KEY, `${key[0]}=`) + text, key[1] + 1 + cells]
 }
 
 export const textLines = (text: string): ReadonlyArray<string> =>

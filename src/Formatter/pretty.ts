@@ -35,6 +35,14 @@ export const colored: Paint = (color, text) => (text === "" ? "" : `\x1b[${color
 /** @internal */
 export const plain: Paint = (_color, text) => text
 
+const levelLabel = (name: string): readonly [text: string, padding: string, cells: number] => {
+  const text = escapeText(String(name).toUpperCase())
+  const padding = " ".repeat(Math.max(0, LEVEL_COLUMNS - text.length))
+  return [text, padding, columns(text) + padding.length]
+}
+
+const LEVEL_LABELS = /* @__PURE__ */ (() => new Map(Object.keys(COLORS).map((name) => [name, levelLabel(name)])))()
+
 const eachDetail = (record: PrintedRecord, visit: (name: string | undefined, value: Data) => void): void => {
   const { annotations, metadata, spanId, spans, traceId } = record
   const eachField = (fields: DataObject): number => {
@@ -70,10 +78,9 @@ export const renderPretty = (
 ): string => {
   const { msg, cause } = record
   const color = COLORS[levelName] ?? FAINT
-  const level = Object.hasOwn(COLORS, levelName) ? levelName.toUpperCase() : escapeText(String(levelName).toUpperCase())
-  const padding = " ".repeat(Math.max(0, LEVEL_COLUMNS - level.length))
+  const [level, padding, levelCells] = LEVEL_LABELS.get(levelName) ?? levelLabel(levelName)
   const start = (time === "" ? "" : `${paint(FAINT, time)} `) + paint(color, level) + padding
-  const startCells = (time === "" ? 0 : columns(time) + 1) + columns(level) + padding.length
+  const startCells = (time === "" ? 0 : columns(time) + 1) + levelCells
   const below = new Details(paint, width - BAR_COLUMNS)
 
   const title = typeof msg === "string" ? msg : isErrorData(msg) ? errorTitle(msg) : oneLine(msg, width - startCells)
