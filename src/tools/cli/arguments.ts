@@ -8,6 +8,7 @@ import { checkLevel } from "../../internal/levels.js"
 import * as Options from "../../internal/options.js"
 import * as Level from "../../Level.js"
 import { isDatedBackup } from "../reader/dated.js"
+import { limitBacktracking } from "./engine.js"
 import { type Field, parseField } from "./fields.js"
 import { type Condition, parseCondition } from "./where.js"
 
@@ -113,8 +114,11 @@ const countOf = (option: string, text: string | undefined, max?: number): number
 const grepOf = (text: string, { "ignore-case": ignoresCase, regex }: Values): Grep => {
   const flags = ignoresCase ? "i" : ""
   if (!regex) return { text, pattern: new RegExp(text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&"), flags) }
-  // With `u` a pattern can name Unicode classes, but cannot escape a character needlessly, as in `\-`.
-  const pattern = attempt(() => new RegExp(text, `${flags}u`)) ?? attempt(() => new RegExp(text, flags))
+  limitBacktracking()
+  // With `u` a pattern can name Unicode classes, but cannot escape a character needlessly, as in `\-`, and V8 cannot
+  // run it in linear time.
+  const unicode = /\\[pPu]\{|[\ud800-\udfff]/.test(text) ? "u" : ""
+  const pattern = attempt(() => new RegExp(text, flags + unicode)) ?? attempt(() => new RegExp(text, flags))
   return { text: undefined, pattern: pattern ?? Options.reject("--grep", text, "a regular expression, with --regex") }
 }
 

@@ -12,6 +12,7 @@ import { hasCode } from "../../ports/Disk.js"
 import type { Entries } from "../reader/Decoder.js"
 import { CAUGHT_UP } from "../reader/entries.js"
 import { parseArguments, type Request, type VerifyRequest } from "./arguments.js"
+import { collectGarbageEarly } from "./engine.js"
 import { HELP } from "./help.js"
 import { entriesOf, type Listener, sizeOf } from "./inputs.js"
 import { logNames } from "./logNames.js"
@@ -64,6 +65,7 @@ const screenOf = (): Screen => ({
 const show = async (request: Request): Promise<void> => {
   const { backups, files, follow, merge, summary } = request
   if (files.length === 0 && isatty(0)) usageError("Name a log file, or pipe one in")
+  if (summary !== undefined) collectGarbageEarly()
   const selector = new Selector(request)
   const output =
     summary === undefined ? recordOutput(request, screenOf()) : summaryOutput(summary, request.format, screenOf())
