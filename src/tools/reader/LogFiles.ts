@@ -5,7 +5,7 @@
 import { join } from "node:path"
 import { oldestFirst, parseBackup } from "../../destinations/file/writer/names.js"
 import { type Disk, type FileInfo, hasCode, isSameFile, listBeside, type Place, tolerating } from "../../ports/Disk.js"
-import { datedBackups } from "./dated.js"
+import { datedBackups, partsOfDay } from "./dated.js"
 import { FileReader } from "./FileReader.js"
 import type { ReaderPorts } from "./ports.js"
 
@@ -58,6 +58,10 @@ export const listLog = (disk: Disk, place: Place, withBackups: boolean): Readonl
   // An archive beside its plain file is still being made.
   const whole = [...names].filter((other) => !(other.endsWith(".gz") && names.has(other.slice(0, -".gz".length))))
   const statBackup = (other: string): ReadonlyArray<Listed> => statFile(join(folder, other), false)
+  // Other writers number their backups the other way round, and then the first file is the newest.
+  const parts = partsOfDay(name, whole).flatMap(statBackup)
+  const times = parts.map(({ stats }) => stats.mtimeMs)
+  if (times[0] < times[times.length - 1] && times.every((time, i) => i === 0 || time >= times[i - 1])) return parts
   const backups = whole.flatMap((other) => {
     const backup = parseBackup(name, other)
     return backup === undefined ? [] : statBackup(other).map((listed) => ({ ...backup, ...listed }))

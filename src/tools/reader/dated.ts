@@ -8,6 +8,7 @@ const INDEX = String.raw`(?:\.(?<index>\d{1,6}))?`
 
 /** What is left of `app.log-20260305`, `app.log.2026-03-05.1` or `app-2026-03-05.log.1.gz` without `app` and `.log`. */
 const SUFFIX = new RegExp(`^${STAMP}${INDEX}(?:\\.gz)?$`)
+const PART = new RegExp(`^${INDEX}(?:\\.gz)?$`)
 
 /** A text that sorts the dated backups of `base`, oldest first. Undefined for any other name. */
 const sortKey = (base: string, name: string): string | undefined => {
@@ -20,6 +21,17 @@ const sortKey = (base: string, name: string): string | undefined => {
 }
 
 export const isDatedBackup = (base: string, name: string): boolean => sortKey(base, name) !== undefined
+
+/**
+ * The files into which winston splits a day by size, such as `app-2026-03-05.log` and then `app-2026-03-05.log.1`, in
+ * its order. None unless `base` has a date.
+ */
+export const partsOfDay = (base: string, names: ReadonlyArray<string>): ReadonlyArray<string> => {
+  if (!new RegExp(STAMP).test(`-${base}`)) return []
+  const indexOf = (name: string): number => Number(/\d+/.exec(name.slice(base.length)) ?? 0)
+  const parts = names.filter((name) => name.startsWith(base) && PART.test(name.slice(base.length)))
+  return parts.sort((a, b) => indexOf(a) - indexOf(b))
+}
 
 /** Oldest first. */
 export const datedBackups = (base: string, names: ReadonlyArray<string>): ReadonlyArray<string> =>
