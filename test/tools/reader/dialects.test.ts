@@ -85,6 +85,11 @@ for (const [why, line, level, time] of [
   ["a number above pino's", { level: 200, time: TIME, msg: "x" }, undefined, TIME],
   ["two levels that disagree", { message: "x", level: "error", severity: "info", timestamp: ISO }, undefined, TIME],
   ["two times that disagree", { message: "x", level: "warn", time: "2020-01-01T00:00:00Z", timestamp: ISO }, "Warn"],
+  [
+    "winston's time beside a field that is ours",
+    { dateTime: "2020-01-01T00:00:00Z", level: "warn", message: "x", metadata: [], timestamp: ISO },
+    "Warn"
+  ],
   ["a duration", { level: "warn", time: 150_000_000, message: "x" }, "Warn", undefined],
   ["a day without a clock", { level: "warn", message: "x", date: "2020-01-01" }, "Warn", undefined]
 ]) {
@@ -135,6 +140,21 @@ const SAMPLES = [
   ["ERROR [2026-03-05 14:30:00,250] x", "Error", "x"],
   ["05 Mar 2026 14:30:00,250 FATAL x", "Critical", "x"],
   ["14:30:00.250 [main] DEBUG shop.Pay - x", "Debug", "x", "shop.Pay", null],
+  ["2026-03-05 14:30:00,250 - debug - ERROR - x", "Error", "x", "debug"],
+  ["2026-03-05 14:30:00,250 - MainThread - my db - ERROR - x", "Error", "x", "my db"],
+  ["2026-03-05 14:30:00,250:db:ERROR:x", "Error", "x", "db"],
+  ["[2026-03-05 14:30:00,250] {task.py:12} ERROR - x", "Error", "x"],
+  ["05-Mar-2026 14:30:00.250 SEVERE x", "Error", "x"],
+  [`${ISO} [db] error: x`, "Error", "x", "db"],
+  ["2026-03-05 15:30:00.250+01 ERROR x", "Error", "x"],
+  ["2026-03-05 15:30:00.250 CST ERROR x", "Error", "x", "default", null],
+  [`[${ISO}] db.ERROR: got {"a":1} x {"b":"c {\\"d"} {"e":1}`, "Error", 'got {"a":1} x', "db"],
+  [
+    '{"message":"x","context":[],"level":400,"level_name":"ERROR","channel":"db","datetime":{"date":"2026-03-05 14:30:00.250000","timezone_type":3,"timezone":"UTC"}}',
+    "Error",
+    "x",
+    "db"
+  ],
   ["ERROR:root:x", "Error", "x", "root", null],
   [
     '::1 - kim [05/Mar/2026:15:30:00 +0100] "GET /a?b HTTP/1.1" 503 - "-" "a \\"b\\""',
@@ -210,6 +230,26 @@ it("a stack belongs to the error before it, but a crash does not belong to an In
       ["x", ...stack]
     )
   }
+})
+
+it("a word that may be a logger's name or a level gives no level, if another level follows it", () =>
+  assert.deepEqual(read(`${ISO} [debug] ERROR x`).map(gist), [{ level: undefined, time: TIME, msg: "ERROR x" }]))
+
+it("a coloured line of a stack belongs to the record before it, and an indented JSON record does not", () => {
+  const entries = read(`${ISO} INFO x\n\x1b[90m    at f\x1b[39m\n  {"level":50,"msg":"y"}`)
+  assert.deepEqual([entries[0].metadata, entries[1].level], [[{ stack: "    at f" }], "Error"])
+})
+
+it("Docker's JSON may have spaces, and a container's name may start with a digit", () => {
+  const line = '{"level":50,"msg":"x"}'
+  const entries = read(`{"log": ${JSON.stringify(`${line}\n`)}, "stream": "stderr"}\n2fa-1  | ${line}`)
+  assert.deepEqual(
+    entries.map(({ annotations, level }) => [level, annotations]),
+    [
+      ["Error", { stream: "stderr" }],
+      ["Error", { container: "2fa-1" }]
+    ]
+  )
 })
 
 it("a stack is not joined to another container's record", () =>

@@ -16,12 +16,13 @@ export interface Wrapped {
 
 /** Of `kubectl logs --prefix`, and of `docker compose logs`, which may be in colour. */
 const KUBECTL = /^\[pod\/([\w.-]{1,253})\/([\w.-]{1,253})\](?: |$)/
-const COMPOSE = /^(?:\x1b\[[\d;]*m)?([a-zA-Z][\w.-]{0,127}) +\|(?: ?\x1b\[0m ?| |$)/
+const COMPOSE = /^(?:\x1b\[[\d;]*m)?(\d{0,9}[a-zA-Z][\w.-]{0,127}) +\|(?: ?\x1b\[0m ?| |$)/
 
 /** Of Kubernetes' files, and of `--timestamps`. */
 const STAMP = /^(\d{4}-\d\d-\d\dT[\d:]{8}(\.\d{1,9})?(?:Z|[+-]\d\d:\d\d))(?: (stdout|stderr) ([PF]))?(?: |$)/
 
-export const isDockerLine = (line: string): boolean => line.charCodeAt(5) === 0x22 && line.startsWith('{"log":"')
+/** Docker writes `log` first, and tools that write its lines again may add spaces. */
+export const isDockerLine = (line: string): boolean => line.charCodeAt(5) === 0x22 && /^\{"log": ?"/.test(line)
 
 const fromDocker = (line: string): Wrapped | undefined => {
   const { log, stream, time } = objectOf(line) ?? {}

@@ -114,7 +114,7 @@ const PINO = { msg: NAMES.msg, readLevel: pinoLevel, parts: PINO_PARTS }
 /** `Formatter.json` may be given any of its fields, in any order. */
 const isOwnJson = (fields: Fields): boolean =>
   "dateTime" in fields
-    ? ("msg" in fields || "metadata" in fields) && typeof fields.level !== "number"
+    ? ("msg" in fields || "metadata" in fields) && typeof fields.level !== "number" && !("message" in fields)
     : Array.isArray(fields.metadata) && Object.keys(fields).every((key) => JSON_FIELDS.has(key))
 
 /** journald writes a message that is not printable as a list of bytes. */
@@ -122,6 +122,12 @@ const withTextMessage = (fields: Fields): Fields => {
   const { MESSAGE: message } = fields
   const isBytes = Array.isArray(message) && message.every((byte) => typeof byte === "number")
   return isBytes ? { ...fields, MESSAGE: Buffer.from(message).toString() } : fields
+}
+
+/** Monolog 1 writes PHP's DateTime, whose zone can be read unless it is a place. */
+const phpTime = (value: unknown): number | undefined => {
+  const { date, timezone } = asFields(value) ?? {}
+  return certainTime(typeof date === "string" && typeof timezone === "string" ? `${date} ${timezone}` : value)
 }
 
 /** The first that fits is the line's. Those with a head come first, as no field of a call can imitate one. */
@@ -164,7 +170,7 @@ const DIALECTS: ReadonlyArray<Dialect> = [
   }),
   // Monolog, whose numeric level says the same as the name
   dialect("datetime", "level_name", {
-    fits: has("level_name", "channel", "datetime"),
+    fits: (fields) => has("level_name", "channel")(fields) && ("datetime" in fields || "context" in fields), readTime: phpTime,
     parts: partsWith(["channel"], { context: callFields, extra: callFields, level: () => true })
   }),
   // GELF

@@ -70,7 +70,7 @@ const epochMillis = (value: number): number => {
 }
 
 /** `Date.parse` makes a date of nearly anything, so text has to start with the year, or name its month. */
-const DATE = /^(?:[+-]?\d{4,6}[-/]\d\d[-/]\d\d|\d\d [A-Z][a-z]{2} \d{4} )/
+const DATE = /^(?:[+-]?\d{4,6}[-/]\d\d[-/]\d\d|\d\d[ -][A-Z][a-z]{2}[ -]\d{4} )/
 
 /** Epoch milliseconds. */
 export const readTime = (value: unknown): number | undefined => {

@@ -23,14 +23,17 @@ const pattern = (...parts: ReadonlyArray<string>): RegExp => new RegExp(`^${part
 
 const { raw } = String
 /** The day's order in `05/03/2026` is unknown, and log4j may write a clock alone. Such a line still has its level. */
-const DAY = raw`(?:\d{4}[-/]\d\d[-/]\d\d|\d\d [A-Z][a-z]{2} \d{4}|\d\d[-/.]\d\d[-/.]\d{2,4})`
-const TIME = raw`(?<time>(?:${DAY}[T ])?\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))?)`
-const GAP = raw`(?:[ \t]+[-|][ \t]+|:?[ \t]+|\||(?<=\])(?=\[))`
+const DAY = raw`(?:\d{4}[-/]\d\d[-/]\d\d|\d\d[ -][A-Z][a-z]{2}[ -]\d{4}|\d\d[-/.]\d\d[-/.]\d{2,4})`
+/** Such a name may stand for several zones, so the time before it is unknown. */
+const ZONE_NAME = " (?:[ECMP][SD]T|[CEW]ES?T|[BIJK]ST|A[EC][SD]T|NZ[SD]T|MSK|HKT|SGT)"
+const ZONE = raw` ?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)`
+const TIME = raw`(?<time>(?:${DAY}[T ])?\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?:${ZONE}|(?<zoneName>${ZONE_NAME}))?)`
+const GAP = raw`(?:[ \t]+[-|][ \t]+|:?[ \t]+|[|:]|(?<=\])(?=\[))`
 const WORDS = "trace|debug|info|notice|warn|warning|error|critical|crit|fatal|alert|emerg"
-const UPPER = `${WORDS.toUpperCase()}|SEVERE|FINE|FINER|FINEST|PANIC|VERBOSE|VRB|DBG|INF|WRN|ERR|FTL`
+const UPPER = `${WORDS.toUpperCase()}|EMERGENCY|SEVERE|FINE|FINER|FINEST|PANIC|VERBOSE|VRB|DBG|INF|WRN|ERR|FTL`
 const level = (words: string): string => raw`\[? ?(?<level>${words})(?:(?:/[\w-]{1,64})? *\]:?|:|(?=[ \t|]|$))`
 /** Such as a process id. Only one bare word may stand before a level, or a word of a message could pass for one. */
-const TAGS = raw`(?:(?:\d{1,10}|\[[^\]]{0,128}\])${GAP}){0,3}?`
+const TAGS = raw`(?:(?:\d{1,10}|\[[^\]]{0,128}\]|\{[^}]{0,128}\})${GAP}){0,3}?`
 const QUOTED = raw`[^"\\]*(?:\\.[^"\\]*)*`
 
 /** What log4j, Logback, Spring Boot and Python put between the level and the message. */
@@ -43,7 +46,7 @@ const timeAndLevel = (head: Groups, rest: string): Found => {
   const match = AFTER_LEVEL.exec(rest)
   const after: Groups = match?.groups ?? {}
   return {
-    time: certainTime(head.time),
+    time: head.zoneName === undefined ? certainTime(head.time) : undefined,
     level: namedLevel(head.level),
     msg: rest.slice(match?.[0].length),
     logger: head.logger ?? after.logger ?? after.springLogger,
@@ -57,19 +60,25 @@ const nestTime = (text: string): number | undefined => {
   return certainTime(text.replace(/^(\d\d)\.(\d\d)\.(\d{4}),/, "$3-$2-$1").replace(", ", " "))
 }
 
+/** The text before the object or empty list that ends it, and that value. A quote inside a string has a backslash. */
+const withoutLastJson = (text: string): readonly [string, Fields?] => {
+  if (/ (?:\[\]|\{\})$/.test(text)) return [text.slice(0, -" []".length), {}]
+  const at = text.lastIndexOf(' {"')
+  const fields = at < 0 ? undefined : exactObjectOf(text.slice(at + 1))
+  return fields === undefined ? [text] : [text.slice(0, at), fields]
+}
+
 /** Monolog ends a line with its context and its extra fields, each as JSON. */
 const monolog = ({ level, logger, time }: Groups, rest: string): Found => {
   const line = rest.trimEnd()
-  const at = /[\]}]$/.test(line) ? line.search(/ (?:\{"|\[\](?: \[\]$| \{"))/) : -1
-  const both = line.slice(at + 1).replace(/(?<=[\]}]) (?=\[\]$|\{")/, ',"extra":')
-  const { context, extra } = (at >= 0 && exactObjectOf(`{"context":${both}}`)) || {}
-  const msg = context === undefined ? line : line.slice(0, at)
+  const [before, extra] = withoutLastJson(line)
+  const [msg, context] = extra === undefined ? [line] : withoutLastJson(before)
   return {
     time: certainTime(time),
     level: namedLevel(level),
     logger,
     msg,
-    fields: { ...Object(context), ...Object(extra) }
+    fields: { ...context, ...extra }
   }
 }
 
@@ -94,11 +103,28 @@ const access = (groups: Groups): Found => {
 /** The first whose head matches is the line's. */
 const LAYOUTS: ReadonlyArray<Layout> = [
   // [2026-03-05T14:30:00.250000+00:00] app.ERROR: declined {"user":7} []
-  [pattern(raw`\[${TIME}\] (?<logger>[\w.-]{1,128})\.(?<level>${UPPER}|EMERGENCY): `), monolog],
+  [pattern(raw`\[${TIME}\] (?<logger>[\w.-]{1,128})\.(?<level>${UPPER}): `), monolog],
   // ERROR:shop.pay:declined, with or without a time
   [pattern(raw`(?:${TIME}[ :])?(?<level>DEBUG|INFO|WARNING|ERROR|CRITICAL):(?<logger>[\w.]{1,256}):`), timeAndLevel],
   // 2026-03-05 14:30:00,250 ERROR [main] shop.Pay - declined
-  [pattern(raw`\[?${TIME}\]?`, GAP, level(`${UPPER}|${WORDS}`)), timeAndLevel],
+  [pattern(raw`\[?${TIME}\]?`, GAP, level(UPPER)), timeAndLevel],
+  // 2026-03-05 14:30:00,250 - MainThread - my shop - ERROR - declined
+  [
+    pattern(raw`${TIME} - (?:(?<logger>[\w.:-]{1,128}(?: [\w.]{1,64})?) - ){1,3}?(?<level>${UPPER})(?= - )`),
+    timeAndLevel
+  ],
+  // 2026-03-05T14:30:00.250Z [shop] error: declined. Before another level, the word may be a logger's or a thread's name.
+  [
+    pattern(
+      raw`\[?${TIME}\]?${GAP}(?:\[(?<logger>[^\]]{1,128})\] (?=[a-z]+: ))?`,
+      level(WORDS),
+      raw`(?=[ \t|-]+(?<other>${UPPER})\b|)`
+    ),
+    (head, rest) => {
+      const found = timeAndLevel(head, rest)
+      return head.other === undefined || namedLevel(head.other) === found.level ? found : { ...found, level: undefined }
+    }
+  ],
   // 2026-03-05 14:30:00,250 [main] ERROR shop.Pay - declined
   // 2026-03-05 14:30:00,250 - 4242 - shop.pay - ERROR - declined
   [
@@ -154,9 +180,10 @@ const IN_STACK =
  * Whether a line belongs to the record that starts with `head`. A stack after a record below Warn is more likely a
  * crash than a part of it, and must not be hidden with it.
  */
-export const continuesPlainRecord = (head: string, line: string): boolean => {
-  if (line[0] === " " || line[0] === "\t") return !startsPlainRecord(line.trimStart())
-  if (!IN_STACK.test(plainText(line))) return false
+export const continuesPlainRecord = (head: string, text: string): boolean => {
+  const line = plainText(text)
+  if (line[0] === " " || line[0] === "\t") return !(startsPlainRecord(line.trimStart()) || /^\s+\{".*\}$/.test(line))
+  if (!IN_STACK.test(line)) return false
   return !["Trace", "Debug", "Info"].includes(parsePlain(head, 0)?.level ?? "Info")
 }
 
