@@ -12,7 +12,7 @@ import { nodePorts, type ReaderPorts } from "../reader/ports.js"
 import { startOfTail } from "../reader/tail.js"
 import type { Request } from "./arguments.js"
 import { isTooComplex } from "./filter.js"
-import { prefilter, skimForOutput } from "./prefilter.js"
+import { prefilter, skimForDecoding } from "./prefilter.js"
 
 /** How long the upstream program in a pipe has, after Ctrl-C, to log its shutdown. */
 const GRACE_MILLIS = 2000
@@ -48,7 +48,7 @@ export const decodingFor = (request: Request, log: string): DecodeOptions => {
     isAuto: true,
     isAsciiTest: /^[\0-~]*$/.test(wanted.join()),
     mayMatch: prefilter(request),
-    skim: skimForOutput(request),
+    skim: skimForDecoding(request),
     mayParse: (text) => !isTooComplex(text),
     keepsSources: true,
     log

@@ -8,6 +8,7 @@ import { type Skim, skimmer } from "../reader/formats/skim.js"
 import type { Grep, Request } from "./arguments.js"
 import type { Field } from "./fields.js"
 import { judge } from "./filter.js"
+import { withCopy } from "./output/copied.js"
 import { type Condition, meets } from "./where.js"
 
 type Test = (text: string) => boolean
@@ -95,9 +96,17 @@ const shownFields = ({ fields, format, summary }: Request): ReadonlyArray<Field>
 }
 
 /** Undefined unless a few fields are enough for the filters and the output. */
-export const skimForOutput = (request: Request): Skim | undefined => {
+const skimForOutput = (request: Request): Skim | undefined => {
   const shown = request.grep.length === 0 ? shownFields(request) : undefined
   return shown && skimFor([...shown, ...request.where.map(({ field }) => field)])
+}
+
+/** As `skimForOutput`, or else for the lines whose JSON can be copied. */
+export const skimForDecoding = (request: Request): Skim | undefined => {
+  const { format, grep, where } = request
+  if (format !== "json" || grep.length > 0 || shownFields(request) !== undefined) return skimForOutput(request)
+  const skim = skimFor(where.map(({ field }) => field))
+  return skim && withCopy(skim)
 }
 
 /** A line that is kept is read twice. Once so many more are kept than ruled out, a run of lines is not skimmed. */

@@ -95,10 +95,10 @@ export class Decoder {
     return this.entries.splice(0)
   }
 
-  private parse(text: string, time: number): Parsed {
+  private parse(text: string, time: number, isWrapped = false): Parsed {
     try {
       const { mayParse, skim } = this.options
-      const entry = skim?.(text)
+      const entry = skim?.(text, isWrapped)
       if (entry !== undefined) return { entry, format: "json" }
       return mayParse?.(text) === false ? UNPARSED : parseAny(text, time)
     } catch {
@@ -114,7 +114,7 @@ export class Decoder {
       return
     }
     const outerTime = envelope?.time
-    const parsed = this.parse(text, outerTime ?? this.time)
+    const parsed = this.parse(text, outerTime ?? this.time, envelope !== undefined)
     const { entry, format } = parsed
     const { skipped } = this
     this.skipped = undefined

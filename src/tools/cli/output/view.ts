@@ -14,6 +14,7 @@ import type { Entry } from "../../reader/parse.js"
 import type { Request } from "../arguments.js"
 import { type Field, missingIn, valueReader } from "../fields.js"
 import { logNames } from "../logNames.js"
+import { COPY, type CopiedEntry } from "./copied.js"
 import { withExactIntegers } from "./integers.js"
 import { localTime } from "./localTime.js"
 import type { Output, Screen } from "./Output.js"
@@ -104,7 +105,10 @@ const convertedView = (format: keyof typeof CONVERTERS): View => {
     const text = recordText(entry, entry[SOURCE])
     return missing === undefined ? text : without(text, missing.includes("time"), missing.includes("level"))
   }
-  return { header: preamble === undefined ? "" : preamble + lineEnd, show: (entry) => textOf(entry) + lineEnd }
+  return {
+    header: preamble === undefined ? "" : preamble + lineEnd,
+    show: (entry: CopiedEntry) => (entry[COPY] ?? textOf(entry)) + lineEnd
+  }
 }
 
 const rawView = (isTerminal: boolean): View => ({

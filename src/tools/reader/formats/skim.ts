@@ -8,8 +8,8 @@ import { type Dialect, HEADED } from "./dialects.js"
 import { exactObjectOf, readNumber } from "./json.js"
 import { certainTime } from "./names.js"
 
-/** An entry with the time, the level and the wanted fields, as parsing would give them. */
-export type Skim = (line: string) => MutableEntry | undefined
+/** An entry with the time, the level and the wanted fields, as parsing would give them. A container's line `isWrapped`. */
+export type Skim = (line: string, isWrapped?: boolean) => MutableEntry | undefined
 
 const { raw } = String
 const PLAIN = raw`[^"\\\0-\x1f]*`
@@ -33,7 +33,7 @@ const MAX_CAPTURED = 3
 /** Fields are also looked for inside these. */
 const HOLDERS = ["msg", "message", "short_message", "metadata", "annotations", "properties", "err", "error"]
 
-const anyOf = (keys: ReadonlyArray<string>): string => keys.map((key) => key.replace(/\W/g, "\\$&")).join("|")
+export const anyOf = (keys: ReadonlyArray<string>): string => keys.map((key) => key.replace(/\W/g, "\\$&")).join("|")
 
 /** An object's members, with a key and a value captured for each wanted one. None may have a `barred` key. */
 const members = (wanted: ReadonlyArray<string>, captured: number, barred: ReadonlyArray<string>): string => {
