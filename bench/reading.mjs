@@ -29,9 +29,7 @@ const QUERIES = [
   [["--where", "total>999.5"], "select(.total > 999.5)"],
   [["--grep", "item 777"], 'select(.msg | contains("item 777"))'],
   [["--level", "error"], "select(.level >= 50)"],
-  [["--where", "level!=info"], "select(.level != 30)"],
-  [["--where", "status!=200"], "select(.status != 200)"],
-  [["--where", "status!=200", "--format", "raw"], "select(.status != 200)"]
+  [["--where", "status!=200"], "select(.status != 200)"]
 ]
 
 /** For a sorted list of a group and a number: the count and the percentiles of each group, a line each. */
@@ -80,7 +78,8 @@ const compareReading = (node, pairs) =>
   })
 
 export const reading = async ({ nodes: [node], pairs }) => {
-  const results = await compareReading(node, Math.min(pairs, 3))
+  // A pair of all the tasks takes about a minute.
+  const results = await compareReading(node, Math.min(pairs, 2))
   return table(
     ["Task", "Against", "Ours, s", "Theirs, s", "Ratio"],
     results.map(([task, against, result]) => [
