@@ -51,6 +51,7 @@ for (const [writer, suffixes] of [
   it(`the numbered files of a dated log are read in the order in which ${writer} wrote them`, async () => {
     const path = join(tempFolder(), "app-2026-03-05.log")
     const lines = suffixes.map((msg) => `${pinoLine({ msg })}\n`)
+    writeFileSync(join(path, "../.5f1c-audit.json"), "{}")
     for (const [i, suffix] of suffixes.entries()) {
       writeFileSync(path + suffix, suffix.endsWith(".gz") ? gzipSync(lines[i]) : lines[i])
       utimesSync(path + suffix, 1000 + i, 1000 + i)
@@ -59,6 +60,15 @@ for (const [writer, suffixes] of [
     assert.equal(await command(path, "--format", "raw", "--tail", "2"), lines.slice(2).join(""))
   })
 }
+
+it("a backup that was packed after the last write of a dated log is still the older file", async () => {
+  const path = join(tempFolder(), "app-2026-03-05.log")
+  const [older, newer] = ["older", "newer"].map((msg) => `${pinoLine({ msg })}\n`)
+  writeFileSync(path, newer)
+  utimesSync(path, 1000, 1000)
+  writeFileSync(`${path}.1.gz`, gzipSync(older))
+  assert.equal(await command(path, "--format", "raw"), older + newer)
+})
 
 it("copying a line's JSON in place of parsing and encoding it changes no byte", () => {
   const words = (text) => fc.constantFrom(...text.split(" "))
