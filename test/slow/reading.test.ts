@@ -51,7 +51,6 @@ for (const [writer, suffixes] of [
   it(`the numbered files of a dated log are read in the order in which ${writer} wrote them`, async () => {
     const path = join(tempFolder(), "app-2026-03-05.log")
     const lines = suffixes.map((msg) => `${pinoLine({ msg })}\n`)
-    writeFileSync(join(path, "../.5f1c-audit.json"), "{}")
     for (const [i, suffix] of suffixes.entries()) {
       writeFileSync(path + suffix, suffix.endsWith(".gz") ? gzipSync(lines[i]) : lines[i])
       utimesSync(path + suffix, 1000 + i, 1000 + i)

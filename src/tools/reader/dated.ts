@@ -24,13 +24,15 @@ export const isDatedBackup = (base: string, name: string): boolean => sortKey(ba
 
 /**
  * The files into which winston splits a day by size, such as `app-2026-03-05.log` and then `app-2026-03-05.log.1`, in
- * its order. None unless `base` has a date and winston's list of its files is there too.
+ * its order. None unless `base` has a date.
  */
 export const partsOfDay = (base: string, names: ReadonlyArray<string>): ReadonlyArray<string> => {
-  if (!new RegExp(STAMP).test(`-${base}`) || !names.some((name) => name.endsWith("-audit.json"))) return []
+  if (!new RegExp(STAMP).test(`-${base}`)) return []
   const indexOf = (name: string): number => Number(/\d+/.exec(name.slice(base.length)) ?? 0)
   const parts = names.filter((name) => name.startsWith(base) && PART.test(name.slice(base.length)))
-  return parts.sort((a, b) => indexOf(a) - indexOf(b))
+  parts.sort((a, b) => indexOf(a) - indexOf(b))
+  // winston packs its first part first. An archive beside a plain `base` is another writer's backup.
+  return parts[0] === base && parts.some((name) => name.endsWith(".gz")) ? [] : parts
 }
 
 /** Oldest first. */
