@@ -9,7 +9,7 @@ import type { FlightRecorderOptions, Keep, LevelStatus, SetLevelOptions, WideOpt
 import type { LogError } from "./Errors.js"
 import { mergeAnnotations, NO_ANNOTATIONS } from "./encode/annotations.js"
 import type { Handle, Logged, Stats } from "./Handle.js"
-import { callSites, captureSite } from "./internal/callSite.js"
+import { captureSite } from "./internal/callSite.js"
 import { checkMinimum, type LevelInput } from "./internal/levels.js"
 import { everyLimiter, type Limiter, timeLimiter } from "./internal/limiter.js"
 import * as Options from "./internal/options.js"
@@ -24,7 +24,7 @@ import { Recorder } from "./runtime/call/Recorder.js"
 import { checkWide } from "./runtime/call/WideEvent.js"
 import { captured, type Evaluate, inFiberContext } from "./runtime/entry/capture.js"
 import { FiberCaller } from "./runtime/entry/FiberCaller.js"
-import { contextOf, currentBinding, currentRecorder } from "./runtime/entry/FiberContext.js"
+import { contextOf, currentRecorder, mayUseSite } from "./runtime/entry/FiberContext.js"
 import { fallbackHandle } from "./runtime/entry/fallbackHandle.js"
 import type { Call, Calls, Log } from "./runtime/entry/LogCalls.js"
 import { Logging } from "./runtime/entry/Logging.js"
@@ -32,25 +32,15 @@ import { argumentsOfLog, makeHandle, rankOf } from "./runtime/entry/makeHandle.j
 import { checkLoggers } from "./runtime/lifecycle/assemble.js"
 import type { DurationInput } from "./seam/data.js"
 import { currentFork, isInterruptedOnly, type UnknownError } from "./seam/effects.js"
-import { readRunningLocal, withFiberState, withLocal } from "./seam/fiber.js"
+import { withFiberState, withLocal } from "./seam/fiber.js"
 
 export type { Call, Calls, FlightRecorderOptions, Keep, LevelStatus, Log, SetLevelOptions, WideOptions }
 export { Logging }
 
-/** Inside a logging Layer the loggers are known. One of another copy of this package may not say. */
-const mayUseSite = (): boolean =>
-  !callSites.areMuted && readRunningLocal(currentBinding)?.runtime.routes.hasCallSites !== false
-
 /** Without a caller the calls do nothing. */
 const makeCalls = (caller: FiberCaller | undefined, limiters: ReadonlyArray<Limiter>): Calls => {
   const send = <M>(rank: number, msg: M, metadata: ReadonlyArray<unknown>): Effect.Effect<Logged<M>> => {
-    const sent = caller?.call(
-      limiters,
-      rank,
-      msg,
-      metadata,
-      callSites.mayBeWanted && mayUseSite() ? captureSite() : undefined
-    )
+    const sent = caller?.call(limiters, rank, msg, metadata, mayUseSite() ? captureSite() : undefined)
     // Both give what `Logged` describes.
     return (sent ?? Effect.succeed(unevaluated(msg))) as Effect.Effect<Logged<M>>
   }
@@ -87,8 +77,7 @@ const makeLog = (caller: FiberCaller): Log => ({
       caller.wide(self, name, checkWide("Log.wide", name, options))
   ),
   set: (fields) => caller.set(fields),
-  audit: (msg, ...metadata) =>
-    caller.audit(msg, metadata, callSites.mayBeWanted && mayUseSite() ? captureSite() : undefined),
+  audit: (msg, ...metadata) => caller.audit(msg, metadata, mayUseSite() ? captureSite() : undefined),
   isEnabled: (level) => caller.isEnabled(rankOf(level)),
   mark: (label) => caller.mark(String(label)),
   measure: (first?: Range | string, second?: string) => caller.measure(first, second),

@@ -5,15 +5,15 @@ import { NO_ANNOTATIONS } from "../../encode/annotations.js"
 import { at, type Fields, isObject } from "../../encode/fields.js"
 import type { Handle } from "../../Handle.js"
 import { attempt } from "../../internal/attempt.js"
-import { callSites, captureSite } from "../../internal/callSite.js"
+import { captureSite } from "../../internal/callSite.js"
 import { escapeText } from "../../internal/escape.js"
 import * as Level from "../../Level.js"
 import { NO_LIMITERS } from "../../runtime/call/Limiters.js"
 import type { Caller } from "../../runtime/call/Routes.js"
 import { FiberCaller } from "../../runtime/entry/FiberCaller.js"
-import { contextOf, currentBinding } from "../../runtime/entry/FiberContext.js"
+import { contextOf, mayUseSite } from "../../runtime/entry/FiberContext.js"
 import { INTERNALS, type Internals, send, wantsSite } from "../../runtime/entry/internals.js"
-import { readRunningLocal, withFiberState } from "../../seam/fiber.js"
+import { withFiberState } from "../../seam/fiber.js"
 import { structOf } from "../../seam/schema.js"
 import { hidingEncoder } from "./hiding.js"
 import { keysOf, renamer, type Streams } from "./keys.js"
@@ -80,8 +80,7 @@ export const inFiber = (event: Event, values: unknown): Effect.Effect<void> => {
   const warn = (message: string): Effect.Effect<unknown> =>
     root.call(NO_LIMITERS, Level.rank("Warn"), problemRecord(message), [])
   if (!isEvent(event)) return Effect.asVoid(warn(NO_EVENT))
-  const mayUseSite = callSites.mayBeWanted && readRunningLocal(currentBinding)?.runtime.routes.hasCallSites !== false
-  const site = mayUseSite && !callSites.areMuted ? captureSite() : undefined
+  const site = mayUseSite() ? captureSite() : undefined
   const rank = Level.rank(event.level)
   return withFiberState((state) => {
     const { binding } = contextOf(state)

@@ -1,9 +1,10 @@
 /** What the calls made in a fiber take from it: the runtime, the clock, annotations, spans, recorder and wide event. */
 
 import { mergeAnnotations, NO_ANNOTATIONS } from "../../encode/annotations.js"
+import { callSites } from "../../internal/callSite.js"
 import type { FiberFacts, Time } from "../../internal/contracts.js"
 import type { Annotations } from "../../Record.js"
-import { type FiberState, factsOf, type Local, makeLocal, readLocal } from "../../seam/fiber.js"
+import { type FiberState, factsOf, type Local, makeLocal, readLocal, readRunningLocal } from "../../seam/fiber.js"
 import { currentOrigin } from "../call/AmbientContext.js"
 import { type CallContext, NO_CONTEXT } from "../call/CallContext.js"
 import type { Recorder } from "../call/Recorder.js"
@@ -20,6 +21,12 @@ export interface Binding {
 export const currentBinding: Local<Binding> = /* @__PURE__ */ makeLocal("binding")
 export const currentRecorder: Local<Recorder> = /* @__PURE__ */ makeLocal("recorder")
 export const currentEvent: Local<WideEvent> = /* @__PURE__ */ makeLocal("event")
+
+/** Inside a logging Layer the loggers are known. One of another copy of this package may not say. */
+export const mayUseSite = (): boolean =>
+  callSites.mayBeWanted &&
+  !callSites.areMuted &&
+  readRunningLocal(currentBinding)?.runtime.routes.hasCallSites !== false
 
 const converted = new WeakMap<object, Annotations>()
 
