@@ -19,3 +19,7 @@ it("whatever fails or is killed, written records are in the files and are follow
 it.skipIf(process.env.SIM_TRACE)("a seed replays the same run", async () => {
   for (const seed of [1, 2, 3, 4]) assert.deepEqual(await simulate(files, seed), await simulate(files, seed))
 })
+
+it("a follower reads an archive whose plain file Windows is still deleting", async () => {
+  assert.isNotEmpty(await simulate(files, 7192))
+})

@@ -55,9 +55,10 @@ export const listLog = (disk: Disk, place: Place, withBackups: boolean): Readonl
   }
   const hasFolder = withBackups && disk.stat(folder) !== undefined
   const names = new Set(hasFolder ? listBeside(disk, place) : [])
-  // An archive beside its plain file is still being made.
-  const whole = [...names].filter((other) => !(other.endsWith(".gz") && names.has(other.slice(0, -".gz".length))))
   const statBackup = (other: string): ReadonlyArray<Listed> => statFile(join(folder, other), false)
+  const exists = (other: string): boolean => names.has(other) && statBackup(other).length > 0
+  // An archive beside its plain file is still being made, unless that file is being deleted.
+  const whole = [...names].filter((other) => !(other.endsWith(".gz") && exists(other.slice(0, -".gz".length))))
   // Other writers number their backups the other way round, and then the first file is the newest.
   const parts = partsOfDay(name, whole).flatMap(statBackup)
   const times = parts.map(({ stats }) => stats.mtimeMs)
