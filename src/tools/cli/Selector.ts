@@ -83,7 +83,8 @@ export class Selector {
 
   private keepLast(matches: number): void {
     const { held } = this
-    if (this.heldMatches <= matches) return
+    // With no match to keep, what follows one that was let go is not kept either.
+    if (matches > 0 && this.heldMatches <= matches) return
     let start = held.length
     for (let found = 0; found < matches; ) if (held[--start].lacks !== undefined) found++
     for (let n = 0; matches > 0 && n < this.request.before && start > 0 && !held[start].followsGap; n++) start--

@@ -37,7 +37,8 @@ it("-A, -B and --tail show each record near one of the last matches once, in ord
           [...kinds.keys()].filter((i) => last.some((at) => i >= at - before && i <= at + after))
         )
       }
-    )
+    ),
+    { examples: [[[0, 1], 0, 1, 0]] }
   ))
 
 it("for people, a line stands between groups of records that are not neighbours", () => {
