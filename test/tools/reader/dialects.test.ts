@@ -46,6 +46,8 @@ for (const name of ["json", "stdJson", "pino", "flat", "ecs", "gcp", "datadog", 
           formatter,
           name === "text" ? { ...record, annotations: {}, metadata: [{ a: 1, ...item }] } : record
         )
+        // These are the very bytes into which the command converts a line that is no record.
+        fc.pre(!/level=info msg="disk full"(?: (?:unparsed=true|stream=\S+))+$/.test(line))
         const expected = { level: name === "gcp" && level === "Trace" ? "Debug" : level, time, msg: "disk full" }
         assert.deepEqual(read(line).map(gist), [expected], line)
         if (!["logfmt", "text"].includes(name)) assert.deepEqual(read(line, false).map(gist), [expected], line)
@@ -54,6 +56,11 @@ for (const name of ["json", "stdJson", "pino", "flat", "ecs", "gcp", "datadog", 
     )
   })
 }
+
+it("a field named unparsed does not make a record with other fields a converted line", () => {
+  const [entry] = read(`time=${ISO} level=info msg=x unparsed=true rows=3`)
+  assert.deepEqual(gist(entry), { level: "Info", time: TIME, msg: "x" })
+})
 
 it("a call's field does not replace the level or time of pino or winston, though pino writes its key twice", () => {
   const lines = []

@@ -25,11 +25,15 @@ const firstKey = (fields: Fields, keys: ReadonlyArray<string>): string | undefin
   return undefined
 }
 
+/** The mark, and what a container's log adds. */
+const OF_CONVERTED = ["unparsed", "stream", "container", "pod"]
+
 /** The command marks a line that is no record when it converts it, and it is still none when it is read again. */
 const isMarkedUnparsed = (entry: MutableEntry, { isNested }: Dialect, others: Fields | undefined): boolean =>
   (isNested ? entry.annotations : others)?.unparsed === true &&
   entry.level === "Info" &&
   entry.metadata.length === 0 &&
+  Object.keys({ ...entry.annotations, ...others }).every((key) => OF_CONVERTED.includes(key)) &&
   typeof entry.msg === "string"
 
 /** The record that a wrapper's message holds, which knows its level better than the wrapper does. */
