@@ -1,6 +1,7 @@
 /**
  * `--format json` for the commonest lines, from slices of their text, which is faster than parsing and encoding.
  * A line that a pattern here does not match, such as one with an error or an unusual escape, has to be parsed.
+ * A field whose key is in the line twice stays there twice.
  */
 import type { Fields } from "../../../encode/view.js"
 import { isoTime } from "../../../internal/isoTime.js"
