@@ -31,6 +31,13 @@ export const threw = (stage: Problem["stage"], who: string, cause: unknown, outc
   message: `${who} threw ${kindOf(cause)}${outcome === undefined ? "" : `; the record was ${outcome}`}`
 })
 
+export const replacementFailed = (stream: string, cause: unknown): Problem => ({
+  stage: "transform",
+  stream,
+  cause,
+  message: `A replacement function of stream "${stream}" threw ${kindOf(cause)}; the value was redacted`
+})
+
 /** For an error that cannot hold record data, such as the operating system's. */
 export const messageOf = (thrown: unknown): string => {
   const message = isObject(thrown) ? read(thrown, "message") : thrown

@@ -1,7 +1,7 @@
 /** Takes one logger's audit records to one audit stream: the transformers and the format, and no level or filter. */
 import { Buffer } from "node:buffer"
 import { identity } from "effect/Function"
-import { kindOf } from "../../delivery/Reporter.js"
+import { kindOf, replacementFailed } from "../../delivery/Reporter.js"
 import type { AuditRoute, Receipt, Sink } from "../../delivery/Sink.js"
 import { AuditError } from "../../Errors.js"
 import { ByteBuffer } from "../../encode/json/ByteBuffer.js"
@@ -46,10 +46,7 @@ export class Route implements AuditRoute {
 
   compile(sink: Sink, _filters: unknown, steps: ReadonlyArray<Step> | undefined): void {
     const { host, name, report } = this.target
-    const failed = (cause: unknown): void => {
-      const message = `A replacement function of stream "${name}" threw ${kindOf(cause)}; the value was redacted`
-      report({ stage: "transform", cause, message })
-    }
+    const failed = (cause: unknown): void => report(replacementFailed(name, cause))
     if (steps !== undefined && sink instanceof AuditSink)
       this.ready = { sink, stages: this.runner?.mergeSteps(steps, failed, host.tap) ?? [] }
   }

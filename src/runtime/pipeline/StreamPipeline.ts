@@ -3,7 +3,7 @@
 import { identity } from "effect/Function"
 import { type Counters, UNCOUNTED } from "../../delivery/Counters.js"
 import type { Receipt } from "../../delivery/Dedupe.js"
-import { kindOf, type Report, threw } from "../../delivery/Reporter.js"
+import { type Report, replacementFailed, threw } from "../../delivery/Reporter.js"
 import { countingSink, type Sink, type SinkContext } from "../../delivery/Sink.js"
 import { formattedOf, withText } from "../../encode/FormattedMessage.js"
 import { RecordEncoder } from "../../encode/RecordEncoder.js"
@@ -55,10 +55,7 @@ export class StreamPipeline {
     this.filters = filters
     if (steps === undefined) return
     const { formatter, host, name: stream } = this.target
-    const report = (cause: unknown): void => {
-      const message = `A replacement function of stream "${stream}" threw ${kindOf(cause)}; the value was redacted`
-      this.report({ stage: "transform", stream, cause, message })
-    }
+    const report = (cause: unknown): void => this.report(replacementFailed(stream, cause))
     const stages = this.runner.mergeSteps(steps, report, host.tap)
     const sets = stages.filter((stage) => typeof stage !== "function")
     // Rules that follow other rules need the history of the copy between them.
