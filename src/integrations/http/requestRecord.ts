@@ -137,11 +137,10 @@ export const requestLogger = (owner: string, options: RequestOptions, returnsId:
       const { requestId: _annotation, ...added } = event.close()
       const fields = { ...own, ...added, ...own }
       const level = status >= 500 || cause !== undefined ? "Error" : status >= 400 ? "Warn" : "Info"
+      const end: FinishedRequest["end"] = (report) => event.end(fields, level !== "Info", report)
+      if (isSkipped) return { record: undefined, end }
       const metadata = cause === undefined ? [fields] : [fields, withoutRequest(cause, headers, search)]
-      return {
-        record: isSkipped ? undefined : { level, msg: `${method} ${path} ${status}`, metadata },
-        end: (report) => event.end(fields, level !== "Info", report)
-      }
+      return { record: { level, msg: `${method} ${path} ${status}`, metadata }, end }
     }
     return { id: given !== undefined && SAFE_ID.test(given) ? given : crypto.randomUUID(), event, finish }
   }
